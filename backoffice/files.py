@@ -5,10 +5,12 @@ from billing.services.invoice_import import InvoicesImporter
 from billing.services.item_export import ITEMS
 from billing.services.mandate_import import MandatesImporter
 from billing.services.payment_import import PaymentsImporter
+from billing.services.price_changes.export import PRICE_NOTICES
 from billing.services.reading_import import ReadingsImporter
 from billing.services.sdi.receipts import SdiReceiptsImporter
 from billing.services.statement_import import StatementsImporter
 from billing.services.tariff_import import TariffsImporter
+from billing.services.volture.export import VOLTURE
 from common.exporting import Export
 from common.importing import Importer
 from contracts.services import exports as contracts
@@ -16,6 +18,7 @@ from contracts.services.imports import SuppliesImporter
 from contracts.services.index_import import IndicesImporter
 from dunning.services import exports as dunning
 from dunning.services.agency import COLLECTIONS
+from dunning.services.complaints.export import COMPLAINTS
 from dunning.services.imports import DeliveriesImporter, OutcomesImporter
 
 IMPORTERS: dict[str, type[Importer]] = {
@@ -51,5 +54,8 @@ EXPORTS: dict[str, Export] = {
         dunning.REQUESTS,
         dunning.CMOR,
         COLLECTIONS,
+        COMPLAINTS,
+        PRICE_NOTICES,
+        VOLTURE,
     )
 }

@@ -4,7 +4,9 @@ from django.views.generic import RedirectView
 
 from backoffice.admin.exports import export
 from backoffice.admin.sandbox import MoveClock
+from backoffice.admin.search import Search
 from backoffice.health import health
+from contracts.admin.matters import OpenFile
 
 staff_only = admin.site.admin_view
 
@@ -14,5 +16,7 @@ urlpatterns = [
     path("i18n/", include("django.conf.urls.i18n")),
     path("admin/export/<slug:kind>.<slug:file_format>", staff_only(export), name="export"),
     path("admin/clock/", staff_only(MoveClock.as_view()), name="move_clock"),
+    path("admin/attachments/<int:file_id>/", staff_only(OpenFile.as_view()), name="attachment"),
+    path("admin/search/", staff_only(Search.as_view()), name="search"),
     path("admin/", admin.site.urls),
 ]

@@ -6,10 +6,12 @@ is found in that state later may or may not have left: a receipt or a person dec
 
 import re
 import smtplib
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 from email.mime.text import MIMEText
 from email.utils import make_msgid
+from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
@@ -44,6 +46,22 @@ def compose(channel: str, sender: str, recipient: str, subject: str, body: str, 
         message_id=make_msgid(domain=sender.rpartition("@")[2].encode("idna").decode()),
         queued_on=today,
     )
+
+
+def keep_once(row: Any, name: str, make: Callable[[], bytes], message_ids: Iterable[int | None]) -> Document:
+    """The row's `document`, made now if it has none. The messages that waited for it can then leave."""
+    if row.document is None:
+        content = make()  # slow, so before the lock
+        with transaction.atomic():
+            stored = type(row).objects.select_for_update(no_key=True).get(pk=row.pk)
+            if stored.document is None:
+                stored.document = Document.objects.keep(name, content)
+                stored.save(update_fields=["document"])
+                ids = [pk for pk in message_ids if pk]
+                Message.objects.filter(pk__in=ids, attachment=None).update(attachment=stored.document)
+                wake(*ids)
+        row.document = stored.document
+    return row.document
 
 
 def is_set_up(channel: str) -> bool:

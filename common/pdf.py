@@ -1,7 +1,9 @@
 """Templates to PDF/A, by WeasyPrint. It is imported late, because that alone takes seconds."""
 
 import atexit
+from collections.abc import Iterable
 from functools import cache
+from io import BytesIO
 from mimetypes import guess_type
 from pathlib import Path
 from typing import Any
@@ -11,15 +13,34 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 STATIC = "static://files/"
+LETTERS = "css/letters.css"
 
 
-def render(template: str, context: dict[str, Any], stylesheet: str = "css/letters.css") -> bytes:
+def render(
+    template: str, context: dict[str, Any], stylesheet: str = LETTERS, *, fillable: bool = False
+) -> bytes:
+    with translation.override("it"):
+        return from_html(render_to_string(template, context), stylesheet, fillable=fillable)
+
+
+def from_html(html: str, stylesheet: str = LETTERS, *, fillable: bool = False) -> bytes:
     from weasyprint import HTML
 
-    with translation.override("it"):
-        html = HTML(string=render_to_string(template, context), base_url=STATIC, url_fetcher=_fetcher())
     css, fonts = _style(stylesheet)
-    return html.write_pdf(stylesheets=[css], font_config=fonts, pdf_variant="pdf/a-3b")
+    # An archival PDF may not have fields that are still to be filled in.
+    options = {"pdf_forms": True} if fillable else {"pdf_variant": "pdf/a-3b"}
+    page = HTML(string=html, base_url=STATIC, url_fetcher=_fetcher())
+    return page.write_pdf(stylesheets=[css], font_config=fonts, **options)
+
+
+def join(parts: Iterable[bytes]) -> bytes:
+    from pypdf import PdfWriter
+
+    writer, buffer = PdfWriter(), BytesIO()
+    for part in parts:
+        writer.append(BytesIO(part))
+    writer.write(buffer)
+    return buffer.getvalue()
 
 
 @cache

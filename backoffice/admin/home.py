@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from backoffice.admin.alerts import alerts
+from backoffice.admin.care_chores import care_chores
 from billing.models import Draft, Invoice, Payment
 from billing.services.bolletta import printing
 from billing.services.invoice_import import InvoicesImporter
@@ -16,12 +17,13 @@ from billing.services.payment_import import PaymentsImporter
 from billing.services.sdi import batches
 from common import clock
 from common.admin.actions import may
+from common.admin.chores import Chore
 from common.admin.screens import import_url
 from common.money import total
 from contracts.models import Contract, Seller
 from contracts.services.imports import SuppliesImporter
 from dunning.admin import queue
-from dunning.admin.chores import Chore, chores
+from dunning.admin.chores import chores
 from dunning.models import NEEDS_A_PERSON, Case, Run
 
 
@@ -49,7 +51,7 @@ def home_context(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
     today = clock.today()
     stages = queue.totals_by_stage()
     largest = max((stage.amount or 0 for stage in stages), default=0) or 1
-    to_do = [*chores(request), *_billing_chores(request)]
+    to_do = [*chores(request), *_billing_chores(request), *care_chores(request)]
     if may(request, "dunning.work_case") and (count := Case.objects.filter(NEEDS_A_PERSON).count()):
         to_do.insert(
             0,

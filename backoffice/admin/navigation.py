@@ -27,6 +27,19 @@ class Group(NamedTuple):
 
 GROUPS = [
     Group(
+        _("Customers"),
+        [
+            Entry(_("Customers"), "group", "contracts.customer"),
+            Entry(_("New contracts"), "add_home", "contracts.application"),
+            Entry(_("Volture"), "swap_horiz", "contracts.voltura"),
+            Entry(_("Complaints"), "forum", "contracts.complaint"),
+            Entry(_("Service requests"), "build", "contracts.servicerequest"),
+            Entry(_("Endings"), "logout", "contracts.ending"),
+            Entry(_("Letters to customers"), "outgoing_mail", "contracts.careletter"),
+        ],
+        open_for=(Role.OPERATOR,),
+    ),
+    Group(
         _("Arrears"),
         [
             Entry(_("Queue"), "checklist", "dunning.case"),
@@ -60,19 +73,11 @@ GROUPS = [
         open_for=(Role.OPERATOR, Role.MANAGER),
     ),
     Group(
-        _("Customers"),
-        [
-            Entry(_("Customers"), "group", "contracts.customer"),
-            Entry(_("Contracts"), "contract", "contracts.contract"),
-            Entry(_("Supply points"), "location_on", "contracts.supplypoint"),
-        ],
-        open_for=(Role.OPERATOR,),
-    ),
-    Group(
         _("Prices"),
         [
             Entry(_("Compare offers"), "balance", "contracts.offer", "compare"),
             Entry(_("Offers"), "sell", "contracts.offer"),
+            Entry(_("Price changes"), "price_change", "contracts.pricechange"),
             Entry(_("Tariffs"), "table_view", "billing.tariff"),
             Entry(_("Market indices"), "show_chart", "contracts.indexvalue"),
         ],
@@ -81,6 +86,9 @@ GROUPS = [
     Group(
         _("Registers"),
         [
+            Entry(_("Contracts"), "contract", "contracts.contract"),
+            Entry(_("Supply points"), "location_on", "contracts.supplypoint"),
+            Entry(_("Deposits and guarantees"), "savings", "billing.securityrequest"),
             Entry(_("Letters"), "mail", "dunning.letter"),
             Entry(_("Requests to distributors"), "electric_meter", "dunning.request"),
             Entry(_("Holds"), "pause_circle", "dunning.hold"),

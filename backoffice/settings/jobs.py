@@ -42,6 +42,7 @@ CELERY_BEAT_SCHEDULE = {
     "dunning-run": {"task": "dunning.tasks.start_daily_run", "schedule": crontab(minute=0, hour="6-22")},
     "dunning-sweep": {"task": "dunning.tasks.sweep", **_EVERY_MINUTE},
     "billing-sweep": {"task": "billing.tasks.sweep", **_EVERY_MINUTE},
+    "contracts-sweep": {"task": "contracts.tasks.sweep", **_EVERY_MINUTE},
     "audit": {"task": "dunning.tasks.run_audit", "schedule": crontab(minute=30, hour=3)},
     "receipts": {"task": "dunning.tasks.read_receipts", **_EVERY_MINUTE},
     "outbox-sweep": {"task": "common.tasks.sweep", **_EVERY_MINUTE},

@@ -11,6 +11,7 @@ from billing.models.plan import Instalment, Plan, PlanLine, in_a_plan
 from billing.models.rate import Rate
 from billing.models.reading import Curve, Reading
 from billing.models.sdi import HeldInvoice, SdiBatch, SdiReceipt, Transmission
+from billing.models.security import SecurityRequest
 from billing.models.sheet import Sheet
 from billing.models.tariff import GasTax, Tariff
 
@@ -47,6 +48,7 @@ __all__ = [
     "Scheme",
     "SdiBatch",
     "SdiReceipt",
+    "SecurityRequest",
     "Sending",
     "Sheet",
     "Statement",

@@ -41,8 +41,16 @@ class Item(models.Model):
         CMOR = "cmor", _("CMOR of a former seller")
         DEPOSIT = "deposit", _("Deposit")
         REFUND_RECOVERY = "refund_recovery", _("Refund of a payment that then came back")
+        REQUEST_FEE = "request_fee", _("Fee for a request to the distributor")
+        CONNECTION_FEE = "connection_fee", _("Fee for a connection or subentro")
+        EXIT_FEE = "exit_fee", _("Fee for early exit")
+        PENALTY = "penalty", _("Penalty for notice not given")
+        BALANCING = "balancing", _("Balancing costs")
+        NETWORK_INDEMNITY = "network_indemnity", _("Distributor's indemnity")
 
     OUTSIDE_VAT = (
+        Kind.PENALTY,
+        Kind.NETWORK_INDEMNITY,
         Kind.INTEREST,
         Kind.RECOVERY_COST,
         Kind.INDEMNITY,

@@ -1,1 +1,1 @@
-from contracts.admin import customers, indices, settings, supplies  # noqa: F401
+from contracts.admin import care_letters, customers, indices, settings, supplies  # noqa: F401

@@ -93,6 +93,16 @@ class GeneralTermsAdmin(Editable):
                 )
             },
         ),
+        (
+            _("Starting and ending"),
+            {
+                "fields": (
+                    ("starts_within_months", "revocation_within_days"),
+                    "deposit_at_signing",
+                    "switch_word_after_the_tenth",
+                )
+            },
+        ),
         (_("Late interest"), {"fields": ("commercial_interest", "recovery_cost")}),
         (
             _("Fees, before VAT"),
@@ -101,6 +111,7 @@ class GeneralTermsAdmin(Editable):
                     ("reminder_fee", "notice_fee"),
                     "charges_postage",
                     ("suspension_fee", "reactivation_fee", "gas_distributor_cost"),
+                    ("request_fee", "connection_fee", "gas_voltura_cost"),
                 )
             },
         ),

@@ -1,4 +1,5 @@
 from dataclasses import fields
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -112,6 +113,31 @@ class GeneralTerms(models.Model):
     )
     email_discount = MoneyField(
         _("discount for a bill by e-mail"), default=ZERO, help_text=_("On each bill, before VAT.")
+    )
+
+    request_fee = MoneyField(
+        _("a request passed to the distributor"),
+        default=Decimal(23),
+        help_text=_("None for a switch or a meter check."),
+    )
+    connection_fee = MoneyField(_("a new connection or subentro"), default=Decimal(50))
+    gas_voltura_cost = MoneyField(_("the distributor's charge for a gas voltura"), default=Decimal(38))
+    starts_within_months = models.PositiveSmallIntegerField(
+        _("months to start supply after a switch"),
+        default=2,
+        validators=[MinValueValidator(1), MaxValueValidator(4)],
+        help_text=_("With 2, it starts by the first day of the second month after signing."),
+    )
+    revocation_within_days = _days(
+        _("days to tell of a revocation"), _("Empty means by the fourth month."), null=True, blank=True
+    )
+    deposit_at_signing = models.BooleanField(
+        _("a deposit may be asked for at signing"),
+        default=True,
+        help_text=_("If not, only after irregular payment."),
+    )
+    switch_word_after_the_tenth = models.BooleanField(
+        _("word of a switch may arrive on the first working day after the 10th"), default=False
     )
 
     history = HistoricalRecords()

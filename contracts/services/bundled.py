@@ -25,6 +25,7 @@ TERMS: dict[str, dict[str, Any]] = {
         "reactivation_fee": Decimal(10),
         "gas_distributor_cost": Decimal(75),
         "bill_within_days": 90,
+        "switch_word_after_the_tenth": True,
     },
     "extended": {
         **_COMMON,
@@ -40,6 +41,9 @@ TERMS: dict[str, dict[str, Any]] = {
         "charges_postage": True,
         "closing_within_days": 28,
         "late_bill_is_always_60": True,
+        "starts_within_months": 3,
+        "revocation_within_days": 10,
+        "deposit_at_signing": False,
     },
 }
 

@@ -1,1 +1,12 @@
-from dunning.admin import audits, cases, cmor, dispatch, holds, letter_texts, letters, requests, runs  # noqa: F401
+from dunning.admin import (  # noqa: F401
+    audits,
+    cases,
+    cmor,
+    complaints,
+    dispatch,
+    holds,
+    letter_texts,
+    letters,
+    requests,
+    runs,
+)

@@ -1,7 +1,5 @@
 """What is waiting for a person outside the cases themselves."""
 
-from dataclasses import dataclass
-
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -10,19 +8,11 @@ from billing.models import Adjustment, Movement
 from billing.services import proceeds
 from common import clock, outbox
 from common.admin.actions import may
+from common.admin.chores import Chore
 from common.models import Message
 from dunning.admin.queue import queue_url
 from dunning.models import Case, CmorClaim, Letter, Parked, Request
 from dunning.services import cmor
-
-
-@dataclass(frozen=True)
-class Chore:
-    count: int
-    label: str
-    url: str
-    icon: str
-    tone: str = "info"
 
 
 def chores(request: HttpRequest) -> list[Chore]:

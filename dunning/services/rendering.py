@@ -3,7 +3,6 @@
 from datetime import date
 
 from django.conf import settings
-from django.db import transaction
 from django.db.models import QuerySet
 
 from common import jobs, outbox, pdf
@@ -25,19 +24,7 @@ def as_pdf(letter: Letter, *, is_specimen: bool = False) -> bytes:
 
 def document_of(letter: Letter) -> Document:
     """The PDF, made now if no worker has got to it yet."""
-    if letter.document:
-        return letter.document
-    content = as_pdf(letter)
-    with transaction.atomic():
-        stored = Letter.objects.select_for_update(no_key=True).get(pk=letter.pk)
-        if stored.document is None:
-            stored.document = Document.objects.keep(letter.file_name, content)
-            stored.save(update_fields=["document"])
-            if stored.message_id:
-                Message.objects.filter(pk=stored.message_id).update(attachment=stored.document)
-                outbox.wake(stored.message_id)
-    letter.document = stored.document
-    return stored.document
+    return outbox.keep_once(letter, letter.file_name, lambda: as_pdf(letter), [letter.message_id])
 
 
 def render(letter_id: int) -> None:

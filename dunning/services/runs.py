@@ -18,6 +18,7 @@ from dunning.models import IS_OPEN, Case, Chunk, Parked, Run, StepPolicy
 from dunning.rules.vocabulary import FORWARD, Step
 from dunning.services.advance import CHUNK, advance, debts_without_a_case, react
 from dunning.services.arrangements import review_promises
+from dunning.services.complaints import daily as complaints
 
 logger = logging.getLogger(__name__)
 
@@ -32,6 +33,7 @@ def load_policies() -> None:
 def plan_run(today: date, author: User | None = None) -> Run:
     """Money first, so that no step is taken on a debt that today has already settled."""
     bring_up_to_date(today)
+    complaints.bring_up_to_date(today)
     review_promises(today)
     return _store_chunks(today, author)
 

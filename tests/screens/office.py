@@ -1,7 +1,10 @@
+from importlib import import_module
+
 from billing.models import Bonus, PrintBatch, SdiBatch
 from billing.services import adjustments, debits
 from common.models import ClosingDay, Document, Receipt
 from contracts.models import TaxDeclaration
+from contracts.services import care_letters
 from contracts.services.records import save_declaration
 from dunning.models import CmorClaim
 from dunning.services import arrangements, audit, handover
@@ -9,6 +12,20 @@ from tests.bank import THREE_MONTHS, camt, credit, sign_mandate, write_off
 from tests.billed import Billed
 from tests.files import load, load_samples
 from tests.story import Story, day
+
+FLOWS = [
+    import_module(f"tests.care.{name}.pages")
+    for name in (
+        "applications",
+        "volture",
+        "service_requests",
+        "endings",
+        "price_changes",
+        "deposits",
+        "complaints",
+        "customer",
+    )
+]
 
 
 def furnish(user):
@@ -25,6 +42,9 @@ def furnish(user):
     load("readings", f"pod;data;lettura\n{story.contract.point};31/01/2026;100\n")
     _bills(story.today)
     _money(story, user)
+    care_letters.issue(care_letters.Draft(story.contract, "base"), story.today)
+    for flow in FLOWS:
+        flow.furnish(user, story.today)
     return story.today
 
 

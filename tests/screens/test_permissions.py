@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from backoffice.files import EXPORTS, IMPORTERS
 from dunning.models import Case
-from tests.screens.office import furnish
+from tests.screens.office import FLOWS, furnish
 
 RANKS = ["operator", "credit", "manager", "administrator"]
 
@@ -21,6 +21,8 @@ LOWEST = {
         billing_item billing_plan billing_mandate billing_mandate_add billing_tariff billing_gastax
         contracts_offer contracts_offer_compare contracts_offer_sheet contracts_offer_preview
         contracts_indexvalue
+        contracts_careletter contracts_careletter_post contracts_careletter_pdf contracts_careletter_posted
+        contracts_careletter_batch
         billing_bill billing_draft billing_bonus billing_bonus_add
         billing_reading billing_reading_self-reading billing_reading_accept billing_reading_correct
         billing_reading_discard contracts_supplypoint_consumption contracts_supplypoint_self-reading
@@ -64,7 +66,12 @@ LOWEST = {
 }
 MANAGERS_FILES = {"export supplies", "import tariffs", "import indices"}
 
-NEEDS = {name: role for role, names in LOWEST.items() for name in names.split()}
+NEEDS = {
+    name: role
+    for table in (LOWEST, *(flow.LOWEST for flow in FLOWS))
+    for role, names in table.items()
+    for name in names.split()
+}
 
 
 def pages():
@@ -91,6 +98,8 @@ def pages():
             "manager" if f"export {kind}" in MANAGERS_FILES else "credit",
         )
     yield reverse("move_clock"), "operator"
+    yield reverse("search"), "operator"
+    yield reverse("attachment", args=[1]), "operator"
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from django.db.models import F, QuerySet
 from billing.models import Bill, Copy
 from billing.services.bolletta import pages
 from common import clock, jobs, outbox
-from common.models import Document, Message
+from common.models import Document
 
 logger = logging.getLogger(__name__)
 
@@ -29,18 +29,8 @@ def file_name(number: str) -> str:
 def document_of(bill: Bill) -> Document:
     """The PDF, made now if no worker has got to it yet."""
     copy, _ = Copy.objects.select_related("document").get_or_create(bill=bill)
-    if copy.document:
-        return copy.document
-    content = pages.as_pdf(bill.content)
-    with transaction.atomic():
-        copy = Copy.objects.select_for_update(no_key=True).get(bill=bill)
-        if copy.document is None:
-            copy.document, copy.error = Document.objects.keep(file_name(bill.number), content), ""
-            copy.save(update_fields=["document", "error"])
-            ids = list(bill.sendings.exclude(message=None).values_list("message_id", flat=True))
-            Message.objects.filter(pk__in=ids, attachment=None).update(attachment=copy.document)
-            outbox.wake(*ids)
-    return copy.document
+    messages = bill.sendings.values_list("message_id", flat=True)
+    return outbox.keep_once(copy, file_name(bill.number), lambda: pages.as_pdf(bill.content), messages)
 
 
 def render(bill_id: int) -> bool:

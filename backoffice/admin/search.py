@@ -1,0 +1,5 @@
+from common.admin.actions import Action
+
+
+class Search(Action):
+    permission = "contracts.view_customer"

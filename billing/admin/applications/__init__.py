@@ -1,0 +1,1 @@
+from billing.admin.applications import screen  # noqa: F401

@@ -1,0 +1,1 @@
+from billing.admin.deposits import screen  # noqa: F401

@@ -1,0 +1,1 @@
+from billing.admin.endings import screen  # noqa: F401

@@ -1,0 +1,1 @@
+from billing.admin.price_changes import screen  # noqa: F401

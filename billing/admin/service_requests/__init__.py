@@ -1,0 +1,1 @@
+from billing.admin.service_requests import screen  # noqa: F401

@@ -1,0 +1,1 @@
+from billing.admin.volture import screen  # noqa: F401

@@ -1,0 +1,1 @@
+from dunning.admin.complaints import screen  # noqa: F401
