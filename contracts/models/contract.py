@@ -94,6 +94,16 @@ class Contract(models.Model):
                 {"offer": _("This offer is not for this kind of customer, service or voltage.")}
             )
         self.check_what_is_billed()
+        self.refuse_another_offer()
+
+    def refuse_another_offer(self) -> None:
+        """Once an offer has a date of its own, bills follow the dated changes and not this field."""
+        if not (self.pk and self.offer_id):
+            return
+        latest = self.price_changes.of_offer().live().order_by("effective_on").last()
+        if latest and self.offer_id != (latest.new_offer_id if latest.closed_on else latest.old_offer_id):
+            message = _("This contract has a dated change of offer (%(number)s). Use “Change offer” instead.")
+            raise ValidationError({"offer": message % {"number": latest.number}})
 
     def check_what_is_billed(self) -> None:
         if unknown := set(self.options) - set(self.offer.prices.options if self.offer else ()):

@@ -70,6 +70,10 @@ class Charge:
         return {band: price for band, price in prices.items() if price is not None}
 
     @property
+    def is_wholesale(self) -> bool:
+        return self.source in WHOLESALE
+
+    @property
     def is_conditional(self) -> bool:
         return bool(self.option or self.needs_dual_fuel)
 
@@ -97,7 +101,7 @@ class Phase:
 
     @property
     def wholesale(self) -> Source | None:
-        return next((each.source for each in self.charges if each.source in WHOLESALE), None)
+        return next((each.source for each in self.charges if each.is_wholesale), None)
 
 
 @dataclass(frozen=True)
@@ -134,6 +138,11 @@ class Prices:
     @property
     def is_fixed(self) -> bool:
         return self.phases[0].wholesale is None
+
+    @property
+    def expires(self) -> bool:
+        """Whether it ever comes up for renewal."""
+        return all(phase.has_an_end for phase in self.phases)
 
     @property
     def options(self) -> list[str]:
