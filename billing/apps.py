@@ -7,9 +7,12 @@ class BillingConfig(AppConfig):
     verbose_name = _("Invoices and payments")
 
     def ready(self) -> None:
+        from billing.services import ledger
         from billing.services.bolletta import delivery
+        from billing.services.deposits import holding
         from billing.signals import bills_issued
         from common.signals import message_refused
 
         bills_issued.connect(delivery.on_bills_issued)
+        ledger.settled.connect(holding.on_settled)
         message_refused.connect(delivery.on_message_refused)

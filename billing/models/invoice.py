@@ -41,6 +41,12 @@ class Invoice(models.Model):
     prescribed = MoneyField(
         _("of which over two years old"), default=ZERO, help_text=_("It is kept out of direct debit.")
     )
+    is_deposit = models.BooleanField(
+        _("asks for a deposit"),
+        default=False,
+        editable=False,
+        help_text=_("A debt like any other, but no sale: it bears no VAT and no late interest."),
+    )
 
     unpaid = MoneyField(_("still to pay"), editable=False)
     unpaid_tv_licence = MoneyField(editable=False)

@@ -13,7 +13,7 @@ from billing.rules.allocation import Part
 from billing.rules.interest import GOOD_PAYER_MONTHS, RECOVERY_COST, Interest, Paid, Rates, Regime, accrue
 from billing.services import items, rates
 from common.bulk import batched, grouped
-from common.money import total
+from common.money import ZERO, total
 from common.workdays import plus_months
 from contracts.models import Commodity, Contract, Customer
 from contracts.rules.points import SMALL_UNDER_SMC
@@ -34,9 +34,14 @@ class Account:
     is_written_off: bool
 
     @property
+    def principal(self) -> Decimal:
+        """A deposit is the customer's own money, so being late with it costs nothing."""
+        return ZERO if self.invoice.is_deposit else self.invoice.supply
+
+    @property
     def was_late(self) -> bool:
         in_time = total(paid.amount for paid in self.payments if paid.on <= self.invoice.due_on)
-        return self.is_written_off or in_time < self.invoice.supply
+        return bool(self.principal) and (self.is_written_off or in_time < self.principal)
 
 
 def of_customers(customer_ids: Iterable[int], today: date) -> dict[int, Interest]:
@@ -104,7 +109,7 @@ def _interest(account: Account, late_on: list[date], large: set[int], table: Rat
     since = plus_months(invoice.due_on, -GOOD_PAYER_MONTHS)
     good_payer = not any(since <= day < invoice.due_on for day in late_on)
     return accrue(
-        invoice.supply,
+        account.principal,
         invoice.due_on,
         account.payments,
         today,

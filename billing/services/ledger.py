@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import F
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from billing.models import REFUNDED, Adjustment, Allocation, Invoice, Item, Payment, Reversal
@@ -16,6 +17,9 @@ from common.errors import Refusal
 from common.models import User
 from common.models.fields import money, sum_of
 from contracts.models import Commodity, Contract, Customer
+
+# Sent just before `balances_changed`, with the same arguments: those who hear that must find deposits up to date.
+settled = Signal()
 
 
 def invoice_balances() -> dict[str, Any]:
@@ -48,7 +52,7 @@ def post(invoices: Sequence[Invoice], payments: Sequence[Payment], today: date) 
         payment.unallocated = payment.amount
     Invoice.objects.bulk_create(invoices, batch_size=BATCH)
     Payment.objects.bulk_create(payments, batch_size=BATCH)
-    _settle(customer_ids, today)
+    settle(customer_ids, today)
 
 
 def post_invoices(invoices: Sequence[Invoice], today: date) -> None:
@@ -81,6 +85,13 @@ def reverse_payment(payment: Payment, reason: str, today: date, author: User | N
         raise Refusal(_("This payment has already been reversed."))
     if hasattr(payment, "bill"):
         raise Refusal(_("This credit is an issued bill or credit note, so it can't be reversed."))
+    cancels_a_deposit = (
+        payment.kind == Payment.Kind.CREDIT_NOTE and payment.invoice and payment.invoice.is_deposit
+    )
+    if cancels_a_deposit or hasattr(payment, "deposit_return"):
+        raise Refusal(
+            _("This credit returns or cancels a deposit, so it can't be reversed. Ask for a new one.")
+        )
     if payment.adjustments.filter(REFUNDED).exists():
         raise Refusal(_("Part of this payment has been refunded, so it can't be reversed."))
     take_back([(payment, reason)], today, author)
@@ -125,7 +136,7 @@ def take_back(payments: Sequence[tuple[Payment, str]], today: date, author: User
             contract = Contract.objects.get(pk=payment.invoice.contract_id)
             setattr(contract, payment.kind, getattr(contract, payment.kind) + payment.amount)
             contract.save(update_fields=[payment.kind])
-    _settle(customer_ids, today)
+    settle(customer_ids, today)
 
 
 def _recover(refund: Adjustment, today: date) -> None:
@@ -155,8 +166,8 @@ def restore_payment(payment: Payment, today: date, author: User | None = None) -
     return copy
 
 
-def _settle(customer_ids: set[int], today: date) -> None:
-    """Set whatever credit these customers have against whatever they owe."""
+def settle(customer_ids: set[int], today: date) -> None:
+    """Set whatever credit these customers have against whatever they owe. The caller holds their lock."""
     for batch in batched(sorted(customer_ids), 1000):
         payments = Payment.objects.filter(customer_id__in=batch, unallocated__gt=0).order_by("paid_on", "pk")
         credits = grouped(payments, lambda payment: payment.customer_id)
@@ -172,6 +183,7 @@ def _settle(customer_ids: set[int], today: date) -> None:
                 )
             ]
         )
+    settled.send(Payment, customer_ids=customer_ids, today=today)
     balances_changed.send(Payment, customer_ids=customer_ids, today=today)
 
 
