@@ -96,6 +96,7 @@ class Customer(Addressed):
     marketing_consent_on = models.DateField(_("consent to our marketing"), null=True, blank=True)
     partners_consent_on = models.DateField(_("consent to partners' marketing"), null=True, blank=True)
     profiling_consent_on = models.DateField(_("consent to profiling"), null=True, blank=True)
+    anonymised_on = models.DateField(_("anonymised on"), null=True, editable=False)
 
     objects = CustomerManager()
     history = HistoricalRecords()
