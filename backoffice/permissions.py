@@ -63,6 +63,7 @@ _MANAGER = _CREDIT | {
     *_may("add change", "contracts", "offer"),
     *_may("add change", "contracts", "pricechange"),
     "contracts.approve_ending",
+    "contracts.handle_personal_data",
     "billing.add_billingrun",
     "billing.issue_bills",
     "billing.approve_adjustment",

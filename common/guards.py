@@ -5,6 +5,7 @@ because SQLite drops a table's triggers whenever a migration rebuilds it.
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,7 +42,8 @@ class Immutable:
             elif field.name not in self.mutable:
                 changes.append(change)
         is_frozen = f'OLD."{self.once_set}" IS NOT NULL' if self.once_set else "TRUE"
-        yield Trigger("update", "UPDATE", f"{is_frozen} AND ({' OR '.join(changes)})", "rows never change")
+        is_change = f"{is_frozen} AND ({' OR '.join(changes)}) AND NOT EXISTS (SELECT 1 FROM common_erasure)"
+        yield Trigger("update", "UPDATE", is_change, "rows never change")
         yield Trigger("delete", "DELETE", is_frozen, "rows are never deleted")
 
 
@@ -103,6 +105,15 @@ def install() -> None:
                 for trigger in guard.triggers(model):
                     for statement in _statements(model._meta.db_table, trigger):
                         cursor.execute(statement)
+
+
+@contextmanager
+def erasing() -> Iterator[None]:
+    """Lets this transaction, and no other, blank out frozen rows. Only anonymisation may use it."""
+    with transaction.atomic():
+        mark = apps.get_model("common.Erasure").objects.create()
+        yield
+        mark.delete()
 
 
 def lift_for_migration(plan: list[Any] | None = None, **kwargs: Any) -> None:

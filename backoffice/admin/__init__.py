@@ -1,1 +1,1 @@
-from backoffice.admin import customer, debits, imports, outbox  # noqa: F401
+from backoffice.admin import customer, debits, imports, outbox, privacy  # noqa: F401

@@ -2,6 +2,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from backoffice.admin import privacy
 from billing.admin.applications import chores as applications
 from billing.admin.deposits import chores as deposits
 from billing.admin.endings import chores as endings
@@ -13,7 +14,7 @@ from common.admin.chores import Chore
 from contracts.services import care_letters
 from dunning.admin.complaints import chores as complaints
 
-FLOWS = (complaints, applications, volture, service_requests, endings, price_changes, deposits)
+FLOWS = (complaints, applications, volture, service_requests, endings, price_changes, deposits, privacy)
 
 
 def care_chores(request: HttpRequest) -> list[Chore]:

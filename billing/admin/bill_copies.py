@@ -98,7 +98,7 @@ DRAFT_ACTIONS = (PreviewDraft,)
 
 def delivery_of(bill: Bill) -> str:
     """A badge for its latest journey."""
-    if hasattr(bill, "copy") and bill.copy.error:
+    if hasattr(bill, "copy") and bill.copy.error and not bill.copy.document_id:
         return badge(_("The PDF could not be made"), "bad")
     *earlier, latest = [None, *bill.sendings.all()]
     if latest is None:

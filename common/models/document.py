@@ -1,9 +1,11 @@
+from collections.abc import Collection
+from functools import partial
 from hashlib import sha256
 from pathlib import PurePath
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import models
+from django.db import models, transaction
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
@@ -15,6 +17,13 @@ class DocumentManager(models.Manager["Document"]):
         digest = sha256(content).hexdigest()
         path = default_storage.save(f"{digest[:2]}/{digest}", ContentFile(content))
         return self.create(name=PurePath(name).name[-200:], path=path, sha256=digest, size=len(content))
+
+    def erase(self, ids: Collection[int]) -> None:
+        """Inside `guards.erasing`. The hashes stay, and the bytes go once the transaction has committed."""
+        kept = self.filter(pk__in=ids).exclude(path="")
+        for path in kept.values_list("path", flat=True):
+            transaction.on_commit(partial(default_storage.delete, path), robust=True)
+        kept.update(name="", path="")
 
 
 class Document(models.Model):
@@ -36,6 +45,8 @@ class Document(models.Model):
         return self.name
 
     def read(self) -> bytes:
+        if not self.path:
+            raise Refusal(_("This document was erased when its customer was anonymised."))
         try:
             with default_storage.open(self.path) as file:
                 content: bytes = file.read()

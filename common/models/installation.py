@@ -42,3 +42,10 @@ class ClosingDay(models.Model):
 
     def __str__(self) -> str:
         return f"{self.day:%d/%m/%Y} {self.name}"
+
+
+class Erasure(models.Model):
+    """Always empty, except inside `guards.erasing`, whose row is gone before anyone else could see it."""
+
+    class Meta:
+        default_permissions = ()

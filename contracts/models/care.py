@@ -88,6 +88,7 @@ class CareEvent(Filed):
         verbose_name_plural = _("history and notes")
         default_related_name = "care_events"
         default_permissions = ("add",)
+        permissions = [("handle_personal_data", "Can copy and anonymise a customer's data")]
         constraints = [models.CheckConstraint(name="care_event_says_something", condition=~Q(text=""))]
 
 

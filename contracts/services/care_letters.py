@@ -64,7 +64,7 @@ def issue_many(drafts: Sequence[Draft], today: date, author: User | None = None)
     """The caller holds the customers' lock."""
     if not drafts:
         return []
-    seller, numbers = the_seller(), Counter.objects.take("COM", today.year, len(drafts))
+    seller, numbers = the_seller(), Counter.objects.take("LET", today.year, len(drafts))
     letters = [_write(*pair, seller, today, author) for pair in zip(drafts, numbers, strict=True)]
     Message.objects.bulk_create([each.message for each in letters if each.message], batch_size=BATCH)
     CareLetter.objects.bulk_create(letters, batch_size=BATCH)

@@ -73,7 +73,7 @@ def _numbering() -> Iterator[str]:
 
 
 def _documents() -> Iterator[str]:
-    for document in Document.objects.iterator():
+    for document in Document.objects.exclude(path="").iterator():
         try:
             document.read()
         except Refusal as refusal:

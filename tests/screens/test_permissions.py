@@ -60,6 +60,7 @@ LOWEST = {
         contracts_offer_clauses
         billing_billingrun_new billing_billingrun_draft billing_billingrun_issue billing_bill_cancel
         billing_draft_approve billing_draft_issue billing_draft_again
+        contracts_customer_copy contracts_customer_anonymise contracts_customer_retention
         contracts_indexvalue_month contracts_indexvalue_forwards
     """,
     "administrator": "common_user common_user_add",

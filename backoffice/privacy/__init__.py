@@ -1,0 +1,1 @@
+"""A customer's personal data: where it is, their copy of it, and its erasure."""
