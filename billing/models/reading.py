@@ -15,8 +15,9 @@ from django_stubs_ext import StrOrPromise
 
 from billing.rules.metering import readings
 from billing.rules.metering.readings import Basis, MeterEvent
+from billing.rules.metering.rebuilding import Rebuilding
 from common.guards import Immutable
-from contracts.models import SupplyPoint
+from contracts.models import Contract, Ending, SupplyPoint
 from contracts.rules.bands import Band
 
 BASES = {
@@ -140,3 +141,25 @@ class Curve(models.Model):
         length = monthrange(self.month.year, self.month.month)[1]
         rows = [list(days.get(self.month.replace(day=day), ())) for day in range(1, length + 1)]
         self.packed = zlib.compress(msgspec.msgpack.encode(rows))
+
+
+class Reconstruction(models.Model):
+    """Use that was rebuilt after a fraud. Bills take it in place of the readings, until it is cancelled."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="reconstructions")
+    ending = models.ForeignKey(Ending, models.PROTECT, related_name="reconstructions")
+    first = models.DateField()
+    last = models.DateField()
+    stored_working = models.JSONField()
+    source = models.CharField(max_length=200, help_text="The report that shows the fraud and its dates.")
+    made_on = models.DateField()
+    cancelled_on = models.DateField(null=True)
+
+    guards = [Immutable(write_once=("cancelled_on",))]
+
+    class Meta:
+        default_permissions = ()
+
+    @property
+    def working(self) -> Rebuilding:
+        return msgspec.convert(self.stored_working, Rebuilding)

@@ -5,7 +5,10 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Exists, OuterRef
+
 from billing.models import Curve, Reading
+from billing.models.reading import Reconstruction
 from billing.rules.metering import readings
 from billing.rules.metering.consumption import Metering
 from billing.rules.metering.readings import Basis
@@ -15,13 +18,17 @@ from contracts.models import Contract, SupplyPoint
 
 
 def of_contracts(contracts: Sequence[Contract]) -> dict[int, Metering]:
-    """Three queries, given contracts that come with their points."""
+    """Three queries, and one more after a fraud, given contracts that come with their points."""
     point_ids = [contract.point_id for contract in contracts]
     accepted = fetch(Reading.objects.filter(state=Reading.State.ACCEPTED), "point_id", point_ids)
     read = grouped(accepted, lambda reading: reading.point_id)
     curves = grouped(fetch(Curve.objects.all(), "point_id", point_ids), lambda curve: curve.point_id)
-    supplies = fetch(Contract.objects.only("point_id", "starts_on", "ends_on"), "point_id", point_ids)
+    standing = Reconstruction.objects.filter(cancelled_on=None)
+    marked = Contract.objects.annotate(is_rebuilt=Exists(standing.filter(contract=OuterRef("pk"))))
+    supplies = fetch(marked.only("point_id", "starts_on", "ends_on"), "point_id", point_ids)
     on_point = grouped(supplies, lambda supply: supply.point_id)
+    frauds = fetch(standing, "contract_id", [supply.pk for supply in supplies if supply.is_rebuilt])
+    rebuilt = grouped(frauds, lambda each: each.contract_id)
     return {
         contract.pk: Metering(
             readings=_readings(contract, read[contract.point_id], on_point[contract.point_id]),
@@ -31,6 +38,7 @@ def of_contracts(contracts: Sequence[Contract]) -> dict[int, Metering]:
                 for day, quarters in curve.days.items()
                 if contract.starts_on <= day <= (contract.ends_on or day)
             },
+            rebuilt=[month for each in rebuilt[contract.pk] for month in each.working.months],
             declared=None if contract.yearly_use is None else Decimal(contract.yearly_use),
             is_gas=not contract.point.is_electricity,
             use_category=contract.point.use_category,

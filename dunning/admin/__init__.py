@@ -4,6 +4,7 @@ from dunning.admin import (  # noqa: F401
     cmor,
     complaints,
     dispatch,
+    endings,
     holds,
     letter_texts,
     letters,

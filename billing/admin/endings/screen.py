@@ -1,9 +1,102 @@
-from django.contrib import admin
+from collections.abc import Sequence
+from typing import Any
 
-from contracts.admin.matters import MatterScreen
+from django.contrib import admin
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from billing.admin.endings import actions, starting
+from billing.admin.endings.chores import WaitFilter, real_readings
+from billing.models import Item
+from billing.services.endings import course, words
+from common.admin.actions import Action, Button, may
+from common.admin.columns import badge, link, two_lines
+from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
 from contracts.models import Ending
+from contracts.models.ending import CAME_TO_NOTHING
+
+State = Ending.State
+
+TONES: dict[str, str] = {
+    State.PROPOSED: "warn",
+    State.TO_SEND: "warn",
+    State.RUNNING: "info",
+    State.ENDED: "info",
+    State.SUSPENDING: "warn",
+    State.SUSPENDED: "bad",
+    State.REACTIVATING: "info",
+    State.DONE: "good",
+}
 
 
 @admin.register(Ending)
 class EndingAdmin(MatterScreen):
-    pass
+    hint = _(
+        "Withdrawals, our own notices, terminations and suspensions for fraud. Each starts from its contract."
+    )
+    page_template = "care/endings/page.html"
+    list_display = ("number", "who", "kind", "status", "opened_on", "last_day")
+    list_filter = (OpenFilter, WaitFilter, "kind")
+    list_select_related = ("customer", "contract__point")
+    search_fields = ("number", "customer__name", "customer__code", "contract__point__code")
+    search_help_text = _("Name, customer code, POD or PDR")
+    record_actions: Sequence[type[Action]] = (
+        actions.PriceExitFee,
+        actions.AskAgain,
+        actions.Reactivate,
+        actions.Reject,
+        actions.Rebuild,
+        actions.ChargeBalancing,
+        actions.Waive,
+        actions.TakeBack,
+        actions.Revoke,
+        actions.CancelRebuild,
+        AddNote,
+        Attach,
+    )
+
+    @admin.display(description=_("customer"), ordering="customer__name")
+    def who(self, ending: Ending) -> str:
+        return two_lines(ending.customer.name, ending.contract.point.code)
+
+    @admin.display(description=_("state"), ordering="state")
+    def status(self, ending: Ending) -> str:
+        return badge(ending.get_state_display(), TONES.get(ending.state, "plain"))
+
+    def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        contract, notice = record.contract, record.notice
+        items = Item.objects.filter(contract=contract, cancels=None).select_related("bill")
+        charges = list(record.charges.order_by("pk"))
+        posted = {item.cause: item for item in items.filter(cause__in=[each.cause for each in charges])}
+        context = super().record_context(request, record) | {
+            "state": self.status(record),
+            "point": contract.point,
+            "contract_link": link(contract, contract.point.code),
+            "request_link": record.request and link(record.request),
+            "why": notice and words.notice(notice),
+            "is_void": record.state in CAME_TO_NOTHING,
+            "charges": [(each, posted.get(each.cause)) for each in charges],
+            "rebuilt": [
+                (each, words.METHODS[each.working.method]) for each in record.reconstructions.order_by("-pk")
+            ],
+        }
+        if record.last_day and record.state in (State.ENDED, State.DONE):
+            readings = real_readings().filter(point=contract.point, read_on__gte=record.last_day)
+            context["final_reading"] = readings.order_by("read_on").first()
+            bill = course.closing_bills().filter(contract=contract).last()
+            context["bill_link"] = bill and link(bill, bill.number)
+        if record.state == State.RUNNING and contract.ends_on and may(request, starting.Start.permission):
+            # A contract that has a last day no longer shows these.
+            context["buttons"] += [
+                Button(
+                    each.label,
+                    reverse(f"admin:contracts_contract_{each.name}", args=[contract.pk]),
+                    each.icon,
+                    secondary=True,
+                )
+                for each in (
+                    (starting.Suspend,) if record.is_withdrawal else (starting.Withdraw, starting.Suspend)
+                )
+            ]
+        return context

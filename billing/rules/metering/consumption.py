@@ -49,6 +49,29 @@ class Piece:
         return sum(self.amounts.values(), Decimal(0))
 
 
+@dataclass(frozen=True)
+class Rebuilt:
+    """Days of one month whose use was rebuilt after a fraud. It stands in for whatever the meter says."""
+
+    first: date
+    last: date
+    amounts: Amounts
+    counted: Decimal  # what it replaced
+
+    @property
+    def total(self) -> Decimal:
+        return sum(self.amounts.values(), Decimal(0))
+
+    @property
+    def taken(self) -> Decimal:
+        return self.total - self.counted
+
+    def piece(self, first: date, last: date) -> Piece:
+        share = Decimal((last - first).days + 1) / ((self.last - self.first).days + 1)
+        amounts = {band: (each * share).quantize(PLACES) for band, each in self.amounts.items()}
+        return Piece(first, last, Basis.ESTIMATED, amounts)
+
+
 def added(amounts: Iterable[Amounts]) -> dict[Band, Decimal]:
     sums: dict[Band, Decimal] = defaultdict(Decimal)
     for each in amounts:
@@ -71,6 +94,7 @@ class Metering:
 
     readings: Sequence[Reading] = ()
     curve: Mapping[date, Sequence[int]] = field(default_factory=dict)  # Wh in each quarter of an hour
+    rebuilt: Sequence[Rebuilt] = ()
     declared: Decimal | None = None
     is_gas: bool = False
     is_single_rate: bool = False
@@ -112,12 +136,17 @@ class Metering:
             days = list(run)
             if isinstance(source, Interval):
                 yield days[0], days[-1], self._share(source, days[0], days[-1])
+            elif isinstance(source, Rebuilt):
+                yield days[0], days[-1], source.piece(days[0], days[-1])
             elif source is None:
                 yield days[0], days[-1], None
             else:
                 yield days[0], days[-1], Piece(days[0], days[-1], source, self._in_curve(days))
 
-    def _source(self, day: date) -> Interval | Basis | None:
+    def _source(self, day: date) -> Rebuilt | Interval | Basis | None:
+        for each in self.rebuilt:
+            if each.first <= day <= each.last:
+                return each
         if day in self.curve:
             return Basis.CURVE
         position = bisect_left(self.intervals, day, key=lambda each: each.closing.day)
