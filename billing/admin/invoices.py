@@ -36,7 +36,7 @@ class ChargeInterest(Action):
 
     @classmethod
     def is_offered(cls, record: Invoice) -> bool:
-        return bool(record.unpaid_supply) and record.due_on < clock.today()
+        return bool(record.unpaid_supply) and not record.is_deposit and record.due_on < clock.today()
 
     def perform(self, **data: Any) -> StrOrPromise:
         interest.post([self.record], self.today)
@@ -72,7 +72,7 @@ class InvoiceAdmin(Register):
     export = INVOICES
     record_actions = (RecordPayment, ProposeWriteOff, ChargeInterest)
     list_display = ("number", "whose", "issued_on", "due_on", "amount", "left")
-    list_filter = (Standing, "contract__point__commodity")
+    list_filter = (Standing, "contract__point__commodity", "is_deposit")
     list_select_related = ("contract__customer", "contract__point")
     ordering = ("-id",)
     search_fields = (
@@ -88,14 +88,20 @@ class InvoiceAdmin(Register):
         ("amount", "licence", "other"),
         "left",
     )
-    readonly_fields = ("customer", "supply", "amount", "licence", "other", "left")
+    readonly_fields = ("asked_by", "customer", "supply", "amount", "licence", "other", "left")
 
     customer = link_column("contract.customer", _("customer"))
+    asked_by = link_column("security_request", _("request for a deposit or guarantee"))
     supply = link_column("contract.point", _("supply point"))
     amount = euro_column("total", _("total"))
     licence = euro_column("tv_licence", _("of which TV licence"))
     other = euro_column("extras", _("of which not supply"))
     left = euro_column("unpaid", _("still to pay"))
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj and obj.is_deposit:
+            return (("asked_by", "customer", "supply"), ("issued_on", "due_on"), ("amount", "left"))
+        return self.fields
 
     @admin.display(description=_("customer"), ordering="contract__customer__name")
     def whose(self, invoice: Invoice) -> str:

@@ -43,6 +43,10 @@ class SecurityRequest(FSMModelMixin, Matter):
     required = MoneyField(null=True, help_text="What the contract should hold in all, if that is known.")
     amount = MoneyField(_("amount"), null=True)
 
+    was_decided = models.BooleanField(
+        default=False, help_text="A person dropped it, or asked for less: the daily run lets that stand."
+    )
+
     asked_on = models.DateField(null=True)
     due_on = models.DateField(_("due on"), null=True)
     invoice = models.OneToOneField(Invoice, models.PROTECT, null=True, related_name="security_request")
@@ -61,7 +65,9 @@ class SecurityRequest(FSMModelMixin, Matter):
         default_permissions = ("view", "add", "change")
         constraints = [
             models.UniqueConstraint(
-                name="one_security_proposal_a_contract", fields=["contract"], condition=Q(state="proposed")
+                name="one_security_proposal_of_a_kind",
+                fields=["contract", "purpose"],
+                condition=Q(state="proposed"),
             )
         ]
 

@@ -22,6 +22,7 @@ def _invoices(today: date) -> Iterator[dict[str, Any]]:
         "due_on",
         "total",
         "tv_licence",
+        "is_deposit",
         outstanding=F("unpaid"),
         supply_point=F("contract__point__code"),
         customer_code=F("contract__customer__code"),
@@ -112,6 +113,7 @@ INVOICES = Export(
         "outstanding": "Residuo",
         "interest": "Interessi",
         "rate_missing_from": "Tasso mancante dal",
+        "is_deposit": "Deposito cauzionale",
     },
     _invoices,
 )

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.models import Payment
 from billing.services import ledger
+from billing.services.deposits import asking
 from common.errors import Invalid
 from common.models import Counter, User
 from common.money import format_euros, total
@@ -23,7 +24,9 @@ def draw(contract: Contract, kind: str, amount: Decimal, today: date, author: Us
     """It pays this contract's overdue invoices, oldest first, and never leaves a credit."""
     Customer.objects.lock([contract.customer_id])
     contract.refresh_from_db()
-    overdue = list(contract.invoices.filter(unpaid__gt=0, due_on__lt=today).order_by("due_on", "pk"))
+    overdue = list(
+        contract.invoices.filter(unpaid__gt=0, due_on__lt=today, is_deposit=False).order_by("due_on", "pk")
+    )
     most = min(held(contract, today)[kind], total(invoice.unpaid for invoice in overdue))
     if amount > most:
         message = _("At most %(amount)s can be drawn: no more than is held, and no more than is overdue.")
@@ -47,3 +50,4 @@ def draw(contract: Contract, kind: str, amount: Decimal, today: date, author: Us
                 )
             )
     ledger.post_payments(payments, today)
+    asking.propose_restoring(contract, amount, today, author)

@@ -123,6 +123,8 @@ def _draft(file: CaseFile, kind: Letter.Kind, channel: Channel, debts: Sequence[
             "seller": _seller(file.seller),
             **_supply(contract),
             "invoices": [_invoice(invoice, today) for invoice in invoices],
+            "only_deposits": bool(invoices) and all(invoice.is_deposit for invoice in invoices),
+            "has_deposit": any(invoice.is_deposit for invoice in invoices),
         },
     )
     letter.content["text"] = letter_texts.filled(file.texts[kind], letter.content, letter.principal, today)
@@ -170,6 +172,7 @@ def _invoice(invoice: Invoice, today: date) -> dict[str, Any]:
         "total": str(invoice.total),
         "unpaid": str(invoice.unpaid),
         "tv_licence": str(invoice.unpaid_tv_licence) if invoice.unpaid_tv_licence else "",
-        "may_be_prescribed": (oldest.year + PRESCRIPTION_YEARS, oldest.month, oldest.day)
-        <= today.timetuple()[:3],
+        "is_deposit": invoice.is_deposit,
+        "may_be_prescribed": not invoice.is_deposit
+        and (oldest.year + PRESCRIPTION_YEARS, oldest.month, oldest.day) <= today.timetuple()[:3],
     }

@@ -16,7 +16,7 @@ from common.errors import Invalid, Refusal
 from common.models import Counter, User
 from common.money import ZERO, format_euros, total
 from common.workdays import plus
-from contracts.models import Contract, Customer
+from contracts.models import CareEvent, Contract, Customer
 from contracts.rules import deposit
 from contracts.services import care, care_letters
 
@@ -50,16 +50,16 @@ def secured(contract: Contract, today: date) -> Decimal:
 
 
 def need_of(request: SecurityRequest, today: date) -> Need:
-    """What a proposal comes to today. A first deposit is worked out again; the others were fixed."""
+    """What a proposal comes to today. The daily run leaves the working of a first deposit until now."""
     if request.purpose == Purpose.PROVIDE and request.required is None:
         return assessment.assess(request.contract, today)
     return Need(True, request.required or ZERO, request.reason, request.working)
 
 
 def missing(request: SecurityRequest, need: Need, today: date) -> Decimal:
-    contract = request.contract
-    running_out = contract.guarantee_on(today) if request.purpose == Purpose.RENEW else ZERO
-    return max(need.amount - secured(contract, today) + running_out, ZERO)
+    if request.purpose == Purpose.RENEW:
+        return request.contract.guarantee
+    return max(need.amount - secured(request.contract, today), ZERO)
 
 
 def deadline(purpose: str, contract: Contract, today: date) -> date:
@@ -72,26 +72,50 @@ def deadline(purpose: str, contract: Contract, today: date) -> date:
 def propose(
     contract: Contract, purpose: str, need: Need, today: date, author: User | None
 ) -> SecurityRequest:
-    """The caller holds the lock. It takes the place of any earlier proposal on the contract."""
-    for earlier in contract.security_requests.filter(state=State.PROPOSED):
+    """The caller holds the lock. It takes the place of any earlier proposal, except for a renewal."""
+    for earlier in contract.security_requests.filter(state=State.PROPOSED).exclude(purpose=Purpose.RENEW):
         close(earlier, care.in_italian(gettext_lazy("A newer one takes its place.")), today, author)
-    request = SecurityRequest.objects.create(
-        number=Counter.objects.take(SERIES, today.year, 1)[0],
+    request = draft(contract, purpose, need, today)
+    (request.number,), request.author = Counter.objects.take(SERIES, today.year, 1), author
+    request.amount = missing(request, need, today) or None
+    request.save()
+    first_step(request).save()
+    return request
+
+
+def draft(contract: Contract, purpose: str, need: Need, today: date) -> SecurityRequest:
+    """A proposal with no number yet."""
+    return SecurityRequest(
         customer=contract.customer,
         contract=contract,
         opened_on=today,
-        author=author,
         purpose=purpose,
         reason=need.reason,
         working=need.working,
         required=need.amount or None,
     )
-    care.log(request, "%(what)s. %(why)s", today, author, what=_purpose(request), why=need.reason)
-    return request
 
 
-def _purpose(request: SecurityRequest) -> str:
-    return care.in_italian(Purpose(request.purpose).label)
+def first_step(request: SecurityRequest) -> CareEvent:
+    values = {"what": Purpose(request.purpose).label, "why": request.reason}
+    return care.step(request, "%(what)s. %(why)s", request.opened_on, request.author, **values)
+
+
+def propose_restoring(contract: Contract, drawn: Decimal, today: date, author: User | None) -> None:
+    """Back to what was held before the first draw that is still to restore. The caller holds the lock."""
+    if has_ended(contract, today):
+        return
+    earlier = contract.security_requests.filter(state=State.PROPOSED, purpose=Purpose.RESTORE).first()
+    required = max(secured(contract, today) + drawn, (earlier and earlier.required) or ZERO)
+    reason = gettext_lazy("On %(day)s, %(amount)s was drawn to pay overdue invoices.")
+    working = gettext_lazy("What is held must go back to %(amount)s.")
+    need = Need(
+        True,
+        required,
+        care.in_italian(reason, day=today, amount=drawn),
+        care.in_italian(working, amount=required),
+    )
+    propose(contract, Purpose.RESTORE, need, today, author)
 
 
 @transaction.atomic
@@ -103,10 +127,9 @@ def ask_of(contract: Contract, amount: Decimal, today: date, author: User | None
         raise Refusal(
             _("%(number)s is already in hand for this contract. See to that first.") % {"number": other}
         )
-    request = propose(contract, Purpose.PROVIDE, assessment.assess(contract, today), today, author)
-    request.required = None
-    request.save(update_fields=["required"])
-    return ask(request, amount, today, author)
+    if not (need := assessment.assess(contract, today)).is_owed:
+        raise Refusal(need.reason)
+    return ask(propose(contract, Purpose.PROVIDE, need, today, author), amount, today, author)
 
 
 @transaction.atomic
@@ -116,6 +139,7 @@ def ask(request: SecurityRequest, amount: Decimal, today: date, author: User | N
     contract, need = request.contract, need_of(request, today)
     _check(request, need, amount, today)
     request.reason, request.working, request.required = need.reason, need.working, need.amount or None
+    request.was_decided = amount != missing(request, need, today)
     if not need.amount:
         request.working = ""
     due_on = deadline(request.purpose, contract, today)
@@ -178,6 +202,7 @@ def _write(request: SecurityRequest, invoice: Invoice, today: date, author: User
 def drop(request: SecurityRequest, reason: str, today: date, author: User | None) -> None:
     """What has been paid of it stays held."""
     request = locked(request, *SecurityRequest.OPEN)
+    request.was_decided = True
     close(request, reason, today, author)
     if request.invoice_id:
         care_letters.issue(

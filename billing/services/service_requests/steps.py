@@ -7,10 +7,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.models import Item
 from billing.services.service_requests import request_concluded
 from common.errors import Invalid, Refusal
 from common.models import Counter, User
 from common.money import ZERO
+from common.workdays import plus
 from contracts.models import Contract, Customer, GeneralTerms, ServiceRequest
 from contracts.services import care
 
@@ -22,6 +24,18 @@ TEXT_LENGTH = 300
 def fee_for(kind: str, terms: GeneralTerms) -> Decimal:
     """A meter check is free, and a suspension is not something that the customer asks for."""
     return ZERO if kind in (Kind.METER_CHECK, Kind.FRAUD_SUSPENSION) else terms.request_fee
+
+
+def item(request: ServiceRequest, kind: Item.Kind, amount: Decimal, today: date, author: User | None) -> Item:
+    return Item(
+        contract_id=request.contract_id,
+        kind=kind,
+        amount=amount,
+        arose_on=today,
+        about=care.in_italian("%(kind)s, %(number)s", kind=Kind(request.kind).label, number=request),
+        cause=f"{kind}:service_request:{request.pk}",
+        author=author,
+    )
 
 
 def locked(request: ServiceRequest, *states: str) -> ServiceRequest:
@@ -37,7 +51,8 @@ def obstacle(contract: Contract, kind: str, today: date) -> str:
     """Why the distributor can't be asked for this today. It reads the point's contracts."""
     # A disconnection may follow the last day, but must never cut off whoever comes next.
     if kind == Kind.DISCONNECTION:
-        if any(other.starts_on > contract.starts_on for other in contract.point.contracts.all()):
+        by = max(today, plus(contract.ends_on or today, 1))
+        if any(contract.starts_on < other.starts_on <= by for other in contract.point.contracts.all()):
             return _("Another contract follows on this point, so it can't be disconnected.")
     elif contract.ends_on and contract.ends_on < today:
         return _("The contract has ended.")

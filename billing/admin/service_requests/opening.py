@@ -1,0 +1,124 @@
+"""A contract's buttons: a request to its distributor, and an indemnity from it."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.services.service_requests import indemnities, steps
+from common import clock
+from common.admin.actions import Action
+from common.admin.columns import record_url
+from common.forms import NumberField, StyledForm
+from common.money import format_euros, format_number
+from contracts.models import Contract, ServiceRequest
+
+Kind = ServiceRequest.Kind
+
+
+class RequestForm(StyledForm):
+    kind = forms.ChoiceField(label=gettext_lazy("What the customer asks for"), widget=forms.RadioSelect)
+    power_kw = NumberField(
+        label=gettext_lazy("New committed power (kW)"),
+        help_text=gettext_lazy("Only for a change of power."),
+        required=False,
+        min_value=Decimal("0.1"),
+        max_value=Decimal(100_000),
+        decimal_places=3,
+    )
+    wanted_on = forms.DateField(
+        label=gettext_lazy("Day asked for"),
+        required=False,
+        help_text=gettext_lazy("Empty means as soon as possible."),
+    )
+    note = forms.CharField(
+        label=gettext_lazy("Note for the distributor"), max_length=steps.TEXT_LENGTH, required=False
+    )
+
+    def __init__(self, *args: Any, contract: Contract, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        kinds = [Kind.METER_CHECK, Kind.POWER_CHANGE, Kind.DISCONNECTION]
+        if not contract.point.is_electricity:
+            kinds.remove(Kind.POWER_CHANGE)
+            del self.fields["power_kw"]
+        self.fields["kind"].choices = [(kind.value, _priced(kind, contract)) for kind in kinds]  # type: ignore[attr-defined]
+
+
+def _priced(kind: Kind, contract: Contract) -> str:
+    fee = steps.fee_for(kind, contract.terms)
+    text = _("%(kind)s: %(fee)s plus VAT") if fee else _("%(kind)s: no fee of ours")
+    return text % {"kind": kind.label, "fee": format_euros(fee)}
+
+
+class OpenRequest(Action):
+    name = "service-request"
+    label = gettext_lazy("Request to the distributor")
+    icon = "engineering"
+    secondary = True
+    permission = "contracts.add_servicerequest"
+    intro = gettext_lazy(
+        "Tell the customer the cost: our fee is charged when the request leaves, and the distributor may add "
+        "a charge of its own. A disconnection ends the contract on the day that it is done."
+    )
+    form_class = RequestForm
+    made: ServiceRequest | None = None
+
+    @classmethod
+    def is_offered(cls, record: Contract) -> bool:
+        return record.starts_on <= (today := clock.today()) <= (record.ends_on or today)
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"contract": self.record}
+
+    def summary(self) -> list[Any]:
+        point = self.record.point
+        power = [(_("Committed power"), f"{format_number(point.power_kw)} kW")] if point.power_kw else []
+        return [
+            (_("Customer"), self.record.customer),
+            (_("Supply"), point),
+            (_("Distributor"), point.distributor),
+            *power,
+        ]
+
+    def perform(self, **data: Any) -> str:
+        self.made = steps.open_request(self.record, today=self.today, author=self.user, **data)
+        return _("Request %(number)s is open.") % {"number": self.made}
+
+    def get_success_url(self) -> str:
+        return record_url(self.made) if self.made else super().get_success_url()
+
+
+class IndemnityForm(StyledForm):
+    cause = forms.ChoiceField(
+        label=gettext_lazy("Reason"), choices=indemnities.Cause.choices, widget=forms.RadioSelect
+    )
+    day = forms.DateField(label=gettext_lazy("Day on which the reading or the data were due"))
+
+
+class PassOnIndemnity(Action):
+    name = "network-indemnity"
+    label = gettext_lazy("Pass on a distributor's indemnity")
+    icon = "redeem"
+    secondary = True
+    permission = "billing.add_item"
+    intro = gettext_lazy(
+        "For one that the distributor has acknowledged. The next bill credits it, with no VAT."
+    )
+    form_class = IndemnityForm
+
+    @classmethod
+    def is_offered(cls, record: Contract) -> bool:
+        return record.starts_on <= clock.today()
+
+    def summary(self) -> list[Any]:
+        return [
+            (_("Customer"), self.record.customer),
+            (_("Supply"), self.record.point),
+            (_("Amount"), format_euros(indemnities.AMOUNT)),
+        ]
+
+    def perform(self, **data: Any) -> str:
+        indemnities.pass_on(self.record, today=self.today, author=self.user, **data)
+        return _("The indemnity is among the items to bill.")
