@@ -104,4 +104,7 @@ class PartyForm(StyledForm):
             for field, messages in error.message_dict.items():
                 if field == NON_FIELD_ERRORS or field not in self.errors:
                     self.add_error(None if field == NON_FIELD_ERRORS else field, messages[0])
+        if self.customer and self.customer.pk:
+            for name in DETAILS:
+                self.errors.pop(name, None)
         return data

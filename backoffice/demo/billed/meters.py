@@ -19,13 +19,27 @@ def act(today: date) -> None:
         return
     last = plus(today.replace(day=1), -1)
     contracts = Contract.objects.filter(customer__in=portfolio.invented_ids()).exclude(offer=None)
-    for contract in contracts.select_related("customer", "point").order_by("pk"):
-        if supply := SUPPLIES.get((contract.customer.code, contract.point.commodity)):
+    for contract in contracts.select_related("customer", "point", "offer").order_by("pk"):
+        if supply := _supply_of(contract):
             first = max(last.replace(day=1), supply.billed_from)
             if days := list(bands.days(first, min(last, contract.ends_on or last))):
                 _send(supply, contract.point, days, today)
     if contracts:
         prices.publish(last.replace(day=1))
+
+
+def _supply_of(contract: Contract) -> Supply | None:
+    """Of the cast, or of a point that a scene brought in. A contract that a user made gets no readings."""
+    point = contract.point
+    if supply := SUPPLIES.get((contract.customer.code, point.commodity)):
+        is_theirs = point.code.endswith(contract.customer.code[1:])
+        return supply if is_theirs else None
+    is_invented = point.history.filter(history_type="+", history_change_reason=portfolio.ORIGIN).exists()
+    if not (is_invented and contract.offer and contract.yearly_use and point.applications.exists()):
+        return None
+    if point.contracts.count() > 1:  # its dials would not follow on from the last holder's
+        return None
+    return Supply(contract.offer.code, contract.yearly_use, str(point.power_kw or 0), starts_on=contract.starts_on)
 
 
 def _send(supply: Supply, point: SupplyPoint, days: list[date], today: date) -> None:

@@ -15,7 +15,7 @@ from common import outbox
 from common.errors import Refusal
 from common.models import Message
 from common.roles import Role
-from common.workdays import Calendar, plus_months
+from common.workdays import Calendar, month_end, plus_months
 from contracts.models import Contract
 
 RUN_DAY = 8
@@ -32,7 +32,8 @@ def bill(today: date) -> None:
     if today == LAST_DAY:
         run = runs.run_for(month, today, staff.member(Role.MANAGER))
         # Not by chunks, which would be left to a worker if one is running.
-        for contract in Contract.objects.exclude(offer=None).order_by("pk"):
+        begun = Contract.objects.exclude(offer=None).filter(starts_on__lte=month_end(month))
+        for contract in begun.order_by("pk"):
             runs.redraft(run, contract, today)
     elif today == run_day(today) and month >= FIRST_MONTH:
         manager = staff.member(Role.MANAGER)
