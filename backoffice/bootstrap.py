@@ -8,6 +8,7 @@ from backoffice.permissions import PERMISSIONS
 from billing.services import rates, tariffs
 from common import guards, installation, roles
 from common.commands import database_is_migrated
+from contracts.models import Customer, SupplyPoint
 from contracts.services import bundled, indices, offers
 from dunning.services import letter_texts
 from dunning.services.runs import load_policies
@@ -26,5 +27,7 @@ def prepare_database(**kwargs: Any) -> None:
     rates.load_bundled()
     letter_texts.load_defaults()
     load_policies()
+    Customer.objects.fold_missing()
+    SupplyPoint.objects.fold_missing()
     if settings.FORNITURA_SANDBOX:
         bundled.load_fictitious_seller()

@@ -9,8 +9,12 @@ UNFOLD = {
     "SITE_SYMBOL": "bolt",
     "SITE_FAVICONS": [{"rel": "icon", "href": lambda request: static("favicon.svg")}],
     "SHOW_LANGUAGES": True,
-    "STYLES": [lambda request: static("css/screens.css"), lambda request: static("css/dunning.css")],
-    "SCRIPTS": [lambda request: static("js/screens.js")],
+    "STYLES": [
+        lambda request: static("css/screens.css"),
+        lambda request: static("css/dunning.css"),
+        lambda request: static("css/customer.css"),
+    ],
+    "SCRIPTS": [lambda request: static("js/screens.js"), lambda request: static("js/search.js")],
     "COLORS": {
         "primary": {
             "50": "#eff9f9",

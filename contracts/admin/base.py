@@ -5,6 +5,7 @@ from django.http import HttpRequest
 from common import clock
 from common.admin.actions import may
 from common.admin.screens import Editable
+from contracts.models import Customer
 from contracts.services.records import save_record
 
 ADDRESS = (("street",), ("postcode", "city", "province"))
@@ -13,7 +14,15 @@ ADDRESS = (("street",), ("postcode", "city", "province"))
 class SupplyRecord(Editable):
     """Saved through the service, with health data hidden from the roles that don't need it."""
 
+    change_form_template = "customer/record.html"
     health_fields: tuple[str, ...] = ()
+
+    def holder(self, record: Any) -> Customer | None:
+        """The customer to whose page the record leads back."""
+        raise NotImplementedError
+
+    def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        return super().record_context(request, record) | {"holder": self.holder(record)}
 
     def hidden_fields(self, request: HttpRequest) -> tuple[str, ...]:
         return () if may(request, "contracts.view_health_data") else self.health_fields

@@ -6,19 +6,20 @@ from django.utils.translation import gettext_lazy as _
 
 from common.admin.columns import two_lines
 from contracts.admin.base import ADDRESS, SupplyRecord
-from contracts.models import Customer
+from contracts.models import Contract, Customer, SupplyPoint
+from contracts.rules import search
 from contracts.services.exports import SUPPLIES
 from contracts.services.imports import SuppliesImporter
 
 
-@admin.register(Customer)
 class CustomerAdmin(SupplyRecord):
-    change_form_before_template = "contracts/customer_supplies.html"
+    """The list and the whole record. `backoffice` adds the customer's page, and registers it."""
+
     importer = SuppliesImporter
     export = SUPPLIES
     list_display = ("who", "kind", "fiscal_id", "city", "email", "pec")
     list_filter = ("kind",)
-    search_fields = ("code", "name", "tax_code", "vat_number", "email", "mobile", "contracts__point__code")
+    search_fields = ("search_text",)
     search_help_text = _("Name, code, tax code, e-mail, POD or PDR")
     fixed_fields = ("code",)
     health_fields = ("disability",)
@@ -69,6 +70,15 @@ class CustomerAdmin(SupplyRecord):
     def fiscal_id(self, customer: Customer) -> str:
         return customer.tax_id
 
-    def record_context(self, request: HttpRequest, record: Customer) -> dict[str, Any]:
-        contracts = record.contracts.select_related("point", "terms").order_by("starts_on")
-        return super().record_context(request, record) | {"contracts": contracts}
+    def holder(self, record: Customer) -> Customer:
+        return record
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        if not search_term.strip():
+            return queryset, False
+        if not (needles := search.needles(search_term)):
+            return queryset.none(), False
+        by_point = Contract.objects.filter(point__in=SupplyPoint.objects.containing(needles))
+        found = queryset.filter(anonymised_on=None).containing(needles).order_by().values("pk")
+        by_code = queryset.filter(code=search_term.strip().upper()).order_by().values("pk")
+        return queryset.filter(pk__in=found.union(by_code, by_point.values("customer"))), False

@@ -13,7 +13,7 @@ from common.admin.columns import euro_column
 from common.admin.screens import Editable
 from common.forms import Attachment
 from contracts.admin.base import ADDRESS, SupplyRecord
-from contracts.models import Contract, Offer, SupplyPoint, TaxDeclaration
+from contracts.models import Contract, Customer, Offer, SupplyPoint, TaxDeclaration
 from contracts.services.exports import SUPPLIES
 from contracts.services.imports import SuppliesImporter
 from contracts.services.records import save_declaration
@@ -66,6 +66,10 @@ class SupplyPointAdmin(SupplyRecord):
     )
     fieldsets = (COMMON, ELECTRICITY, GAS)
 
+    def holder(self, record: SupplyPoint) -> Customer | None:
+        latest = record.contracts.select_related("customer").order_by("starts_on").last()
+        return latest.customer if latest else None
+
     def get_fieldsets(self, request: HttpRequest, obj: SupplyPoint | None = None) -> Any:
         common, electricity, gas = super().get_fieldsets(request, obj)
         return [common, electricity if obj.is_electricity else gas] if obj else [common, electricity, gas]
@@ -112,6 +116,9 @@ class ContractAdmin(SupplyRecord):
     )
 
     deposit_held = euro_column("deposit", _("deposit held"))
+
+    def holder(self, record: Contract) -> Customer:
+        return record.customer
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
         return super().get_queryset(request).select_related("customer", "point", "terms")

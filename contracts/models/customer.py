@@ -9,10 +9,13 @@ from simple_history.models import HistoricalRecords
 from common.bulk import batched
 from contracts.models import validators
 from contracts.models.address import ADDRESS_FIELDS, Addressed, address_lines
+from contracts.models.searchable import Searchable, SearchableQuerySet
 from contracts.rules import points
 
+BILLING_FIELDS = tuple(f"billing_{name}" for name in ADDRESS_FIELDS)
 
-class CustomerManager(models.Manager["Customer"]):
+
+class CustomerQuerySet(SearchableQuerySet["Customer"]):
     def lock(self, ids: Iterable[int]) -> None:
         """Hold these customers until commit. Billing, payments and dunning all take this lock first."""
         # Always in the same order, so that two transactions can't wait for each other.
@@ -20,7 +23,7 @@ class CustomerManager(models.Manager["Customer"]):
             list(self.select_for_update(no_key=True).filter(pk__in=batch).order_by("pk").values_list("pk"))
 
 
-class Customer(Addressed):
+class Customer(Addressed, Searchable):
     class Kind(models.TextChoices):
         HOUSEHOLD = "household", _("Household")
         CONDOMINIUM = "condominium", _("Condominium")
@@ -98,8 +101,19 @@ class Customer(Addressed):
     profiling_consent_on = models.DateField(_("consent to profiling"), null=True, blank=True)
     anonymised_on = models.DateField(_("anonymised on"), null=True, editable=False)
 
-    objects = CustomerManager()
-    history = HistoricalRecords()
+    search_name = models.TextField(default="", editable=False)
+
+    objects = CustomerQuerySet.as_manager()
+    history = HistoricalRecords(excluded_fields=["search_name", "search_text"])
+    folded = {
+        "search_name": ("name",),
+        "search_text": (
+            *("name", "code", "tax_code", "vat_number", "contact_person", "mobile", "email", "pec"),
+            *ADDRESS_FIELDS,
+            *BILLING_FIELDS,
+        ),
+    }
+    phone_fields = ("mobile",)
     code_fields = ("code", "tax_code", "billing_province", "recipient_code", "cig")
 
     class Meta:
@@ -127,7 +141,7 @@ class Customer(Addressed):
 
     @property
     def _billing_address(self) -> list[str]:
-        return [getattr(self, f"billing_{name}") for name in ADDRESS_FIELDS]
+        return [getattr(self, name) for name in BILLING_FIELDS]
 
     @property
     def postal_address(self) -> list[str]:

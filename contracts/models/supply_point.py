@@ -9,7 +9,8 @@ from django.utils.translation import pgettext_lazy
 from simple_history.models import HistoricalRecords
 
 from common.models import MoneyField
-from contracts.models.address import Addressed
+from contracts.models.address import ADDRESS_FIELDS, Addressed
+from contracts.models.searchable import Searchable, SearchableQuerySet
 from contracts.models.validators import validate_point_code
 from contracts.rules import points
 
@@ -72,7 +73,11 @@ class Distributor(models.Model):
         return self.name
 
 
-class SupplyPoint(Addressed):
+class SupplyPointQuerySet(SearchableQuerySet["SupplyPoint"]):
+    pass
+
+
+class SupplyPoint(Addressed, Searchable):
     class Voltage(models.TextChoices):
         LOW = "BT", _("Low voltage")
         MEDIUM = "MT", _("Medium voltage")
@@ -148,7 +153,9 @@ class SupplyPoint(Addressed):
         _("withdrawal class"), choices=WithdrawalClass, null=True, blank=True
     )
 
-    history = HistoricalRecords()
+    objects = SupplyPointQuerySet.as_manager()
+    history = HistoricalRecords(excluded_fields=["search_text"])
+    folded = {"search_text": ("code", "meter", *ADDRESS_FIELDS)}
     code_fields = ("code",)
 
     class Meta:

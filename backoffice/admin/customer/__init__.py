@@ -1,0 +1,1 @@
+from backoffice.admin.customer import screen  # noqa: F401
