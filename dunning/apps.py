@@ -9,12 +9,14 @@ class DunningConfig(AppConfig):
     def ready(self) -> None:
         from billing.signals import balances_changed
         from common.signals import message_refused, message_sent
-        from contracts.signals import supplies_changed
+        from contracts.signals import care_letters_sent, supplies_changed
         from dunning.services import cmor, deliveries, runs
         from dunning.services.advance import react
+        from dunning.services.complaints import answers
 
         balances_changed.connect(runs.on_balances_changed)
         balances_changed.connect(cmor.withdraw_if_paid)
         supplies_changed.connect(react)
+        care_letters_sent.connect(answers.on_letters_sent)
         message_sent.connect(deliveries.on_message_sent)
         message_refused.connect(deliveries.on_message_refused)

@@ -30,6 +30,7 @@ class HoldForm(StyledForm):
         label=_("Kind"),
         choices=[pair for pair in labels.HOLDS.items() if pair[0] != HoldKind.PROMISE],
         initial=HoldKind.OTHER.value,
+        help_text=_("A complaint recorded under Complaints places its own hold, and lifts it too."),
     )
     reason = forms.CharField(label=_("Reason"), max_length=300)
     ends_on = forms.DateField(

@@ -27,7 +27,7 @@ class LiftHold(Action):
 
     @classmethod
     def is_offered(cls, record: Hold) -> bool:
-        return record.released_on is None
+        return record.released_on is None and record.complaint_id is None
 
     def summary(self) -> list[Any]:
         hold = self.record
@@ -62,10 +62,15 @@ class HoldAdmin(Register):
     list_select_related = ("customer", "contract__point", "invoice")
     ordering = ("-id",)
     search_fields = ("customer__name", "customer__code", "contract__point__code", "reason")
-    fields = (("whose", "covers", "kind"), ("reason", "author"), ("starts_on", "ends_on", "released_on"))
-    readonly_fields = ("whose", "covers")
+    fields = (
+        ("whose", "covers", "kind"),
+        ("reason", "source", "author"),
+        ("starts_on", "ends_on", "released_on"),
+    )
+    readonly_fields = ("whose", "covers", "source")
 
     whose = link_column("customer", gettext_lazy("customer"))
+    source = link_column("complaint", gettext_lazy("complaint"))
 
     @admin.display(description=gettext_lazy("It covers"))
     def covers(self, hold: Hold) -> str:

@@ -9,7 +9,7 @@ from billing.models import Invoice
 from common.guards import Immutable
 from common.models import MoneyField
 from common.money import ZERO
-from contracts.models import Contract, Customer
+from contracts.models import Complaint, Contract, Customer
 from dunning.models import labels
 
 
@@ -24,6 +24,8 @@ class Hold(models.Model):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="holds", verbose_name=_("customer"))
     contract = models.ForeignKey(Contract, models.PROTECT, null=True, related_name="holds")
     invoice = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="holds")
+    # It is then lifted by the complaint's answer, and never by hand.
+    complaint = models.OneToOneField(Complaint, models.PROTECT, null=True, related_name="hold")
     kind = models.CharField(_("kind"), max_length=20, choices=labels.HOLDS)
     reason = models.CharField(_("reason"), max_length=300)
     starts_on = models.DateField(_("from"))

@@ -32,12 +32,22 @@ def place_hold(hold: Hold, today: date) -> Hold:
     Customer.objects.lock([hold.customer_id])
     hold.save()
     _tell_cases(hold, Event.Kind.HOLD_PLACED, today, hold.author)
+    react([hold.customer_id], today, hold.author)
     return hold
 
 
 @transaction.atomic
 def lift_hold(hold: Hold, today: date, author: User | None = None, text: str = "") -> None:
     Customer.objects.lock([hold.customer_id])
+    if hold.complaint and Hold.objects.filter(pk=hold.pk, released_on=None).exists():
+        message = _("This hold lifts by itself when the answer to complaint %(number)s leaves.")
+        raise Refusal(message % {"number": hold.complaint})
+    release(hold, today, author, text)
+    react([hold.customer_id], today, author)
+
+
+def release(hold: Hold, today: date, author: User | None, text: str) -> None:
+    """The caller holds the customer's lock, and has the case react afterwards."""
     if not Hold.objects.filter(pk=hold.pk, released_on=None).update(released_on=today, released_by=author):
         raise Refusal(_("This hold has already been lifted."))
     _tell_cases(hold, Event.Kind.HOLD_LIFTED, today, author, text)
@@ -50,7 +60,6 @@ def _tell_cases(hold: Hold, kind: Event.Kind, today: date, author: User | None, 
     Event.objects.bulk_create(
         Event(case=case, kind=kind, happened_on=today, hold=hold, author=author, text=text) for case in cases
     )
-    react([hold.customer_id], today, author)
 
 
 @transaction.atomic

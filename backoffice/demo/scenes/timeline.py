@@ -45,13 +45,6 @@ def a_debtor_changes_seller(today: date) -> None:
     note(cast.LEAVES, "Passa a un altro venditore dal 1° gennaio. Il debito resta da recuperare.", today)
 
 
-@on(date(2026, 1, 14))
-def a_customer_complains(today: date) -> None:
-    reason = "Reclamo scritto: la lettura stimata supera di molto quella del contatore"
-    _hold(HoldKind.COMPLAINT, reason, today, Role.OPERATOR, contract=contract_of(cast.COMPLAINS))
-    note(cast.COMPLAINS, "Chiesta al distributore la verifica della lettura.", today)
-
-
 @on(date(2026, 1, 19))
 def a_customer_asks_for_instalments(today: date) -> None:
     contract = contract_of(cast.ASKS_FOR_A_PLAN)
