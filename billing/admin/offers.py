@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 
 from billing.admin.comparison import SECTIONS, CompareOffers
+from billing.admin.price_changes.actions import SetRenewal
 from billing.models import Sheet
 from billing.rules.pricing import Section
 from billing.services import sheets
@@ -20,6 +21,7 @@ from common.admin.screens import Register
 from common.errors import Refusal
 from contracts.admin import offer_editor
 from contracts.models import Offer
+from contracts.models.price_change import Renewal
 from contracts.services import offer_words, offers
 
 
@@ -99,6 +101,15 @@ def _standing(offer: Offer) -> str:
     return badge(pgettext("offer", "No longer on sale"))
 
 
+def _renewal(offer: Offer) -> list[str]:
+    if not SetRenewal.is_offered(offer):
+        return []
+    renewal = Renewal.objects.filter(code=offer.code).exclude(into=offer).first()
+    if renewal and renewal.into:
+        return [_("When their prices expire, its contracts move to %(offer)s.") % {"offer": renewal.into}]
+    return [_("When their prices expire, its contracts keep them for 12 months more.")]
+
+
 def _preview(offer: Offer) -> dict[str, Any]:
     estimator = Estimator(clock.today(), carry=True)
     supply, yearly = estimator.typical_customer(offer, household=offer.for_households)
@@ -115,7 +126,7 @@ def _preview(offer: Offer) -> dict[str, Any]:
 class OfferAdmin(Register):
     page_template = "billing/offer/page.html"
     list_actions = (CompareOffers, offer_editor.NewOffer)
-    record_actions = (Publish, Issue, *offer_editor.ON_A_RECORD, SheetFile, SheetPreview)
+    record_actions = (Publish, Issue, SetRenewal, *offer_editor.ON_A_RECORD, SheetFile, SheetPreview)
     list_display = ("what", "commodity", "who", "price_type", "valid_from", "standing")
     list_filter = ("commodity",)
     search_fields = ("code", "name", "regulator_code")
@@ -145,7 +156,7 @@ class OfferAdmin(Register):
             "faults": offers.faults(record) if record.is_draft else [],
             "warnings": offers.warnings(record) if record.is_draft else [],
             "phases": offer_words.phases(record),
-            "clauses": offer_words.clauses(record),
+            "clauses": [*offer_words.clauses(record), *_renewal(record)],
             "preview": _preview(record),
             "needed": list(sheets.needed(record)),
             "issued": issued,

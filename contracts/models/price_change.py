@@ -143,6 +143,10 @@ class PriceChange(FSMModelMixin, Matter):
         )
 
     @property
+    def is_firm(self) -> bool:
+        return self.new_offer_id is not None and self.state in (self.State.ANNOUNCED, self.State.APPLIED)
+
+    @property
     def offer_after(self) -> Offer:
         return self.new_offer or self.old_offer
 

@@ -76,7 +76,7 @@ def move_on(prices: Prices, since: date, day: date, taker: Taker) -> Move | None
 
 
 def _costs(span: Span, taker: Taker) -> defaultdict[object, Decimal]:
-    """Each part that can't make up for another: a band, an index, a yearly fee; with dual fuel and without."""
+    """Each part that can't make up for another: a band, an index, a fee; with dual fuel and without."""
     costs: defaultdict[object, Decimal] = defaultdict(Decimal)
     for charge in taker.charges(span):
         weight = 1 + LOSSES[taker.voltage] if charge.adds_losses else Decimal(1)

@@ -16,6 +16,7 @@ from common.workdays import month_end, plus, plus_months
 PRESCRIPTION_MONTHS = 24
 ACTUAL_READING_MONTHS = 12
 HISTORY_MONTHS = 18
+CAN_WAIT = ("interest", "postage", "reminder_fee", "notice_fee", "deposit")
 
 
 def next_bill(facts: Facts, month: date, today: date, tables: Tables) -> Content | None:
@@ -54,9 +55,15 @@ def next_bill(facts: Facts, month: date, today: date, tables: Tables) -> Content
         history=tuple(_history(facts, standing, through)),
         peak_kw=_peak_kw(facts, span[0].first, span[-1].last),
         no_actual_reading_since=_no_actual_reading_since(facts, through),
+        messages=tuple(facts.messages),
     )
-    # After the closing bill, a few cents are not worth a bill of their own.
-    if kind == Kind.SETTLEMENT and 0 <= content.to_pay < max(facts.terms.smallest_debt, CENT):
+    # After the closing bill, a few cents are not worth a bill of their own, but a fee or an indemnity is.
+    has_news = any(item.kind not in CAN_WAIT for item in facts.waiting)
+    if (
+        kind == Kind.SETTLEMENT
+        and not has_news
+        and 0 <= content.to_pay < max(facts.terms.smallest_debt, CENT)
+    ):
         return None
     return replace(content, prescribed=_prescribed(content))
 
@@ -124,5 +131,6 @@ def credit_note(bill: Content, reason: str, today: date, payable: Payable | None
         deposit_change=-bill.deposit_change,
         prescribed=ZERO,
         no_actual_reading_since=None,
+        messages=(),
         cancels=Cancelled(bill.number, bill.issued_on, reason),
     )

@@ -76,12 +76,12 @@ class Entry:
 
 @dataclass(frozen=True, kw_only=True)
 class Month:
-    """The billed days of one calendar month, with all that is needed to price them again."""
+    """Billed days of one calendar month, at one offer and power, with all that prices them again."""
 
     first: date
     last: date
     amounts: Mapping[Band, Decimal]
-    pieces: tuple[Piece, ...]  # empty if the days turned out to be after the supply's end
+    pieces: tuple[Piece, ...]  # empty if the days turned out to be outside the supply
     offer_id: int
     supply: Supply
     used_before: Decimal = Decimal(0)
@@ -90,6 +90,7 @@ class Month:
     is_vat_exempt: bool = False
     bonus: tuple[Entry, ...] = ()
     billed_before: Mapping[Band, Decimal] | None = None  # if this settles an earlier bill's month
+    share_of_limits: Decimal | None = None  # of the excise's, in a month that a change has cut
 
     @property
     def total(self) -> Decimal:
@@ -175,6 +176,7 @@ class Content:
     peak_kw: Decimal | None = None
     no_actual_reading_since: date | None = None  # only for a small customer, after twelve months
     cancels: Cancelled | None = None
+    messages: tuple[str, ...] = ()  # about changes of prices and of power
 
     def of(self, *groups: Group) -> Decimal:
         return total(entry.amount for entry in self.entries if entry.group in groups)

@@ -28,7 +28,7 @@ class Extras:
     tables: Tables
     kind: Kind
     months: Sequence[Month]  # the new ones
-    given_back: Sequence[Month]  # billed ones that turned out to be after the supply's end
+    given_back: Sequence[Month]  # billed ones that turned out to be outside the supply
     latest: Month  # the supply's last billed month, whose VAT the fees take
     today: date
 
@@ -131,8 +131,9 @@ class Extras:
         facts = self.facts
         premiums = [entry for entry in (*facts.charged, *priced) if entry.is_premium]
         taken = [entry for entry in premiums if entry.group == Group.OTHER]
-        is_due = self.kind in FINAL and self.tables.offers[facts.offer_id].claws_back(
-            facts.supply.starts_on,
+        offer_id, supply = facts.changes.on(self.latest.last, facts.offer_id, facts.supply)
+        is_due = self.kind in FINAL and self.tables.offers[offer_id].claws_back(
+            supply.offer_from,
             self.latest.last,
             medium_voltage=facts.supply.voltage == "MT",
             public_lighting=facts.is_public_lighting,
@@ -146,7 +147,7 @@ class Extras:
                 is_settlement=False,
             )
             for entry in premiums
-            if is_due and entry.group != Group.OTHER
+            if is_due and entry.group != Group.OTHER and entry.first >= (supply.offer_since or date.min)
         ]
         return netted(map(_undone, (*given, *taken)))
 

@@ -1,11 +1,12 @@
 """All that decides one contract's next bill."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from billing.rules.bills.changes import Changes
 from billing.rules.bills.content import Content, Entry, Month, Payable
 from billing.rules.bills.heading import Heading
 from billing.rules.bills.periods import Cycle
@@ -72,8 +73,9 @@ class BillTerms:
 class Facts:
     heading: Heading
     payable: Payable
-    offer_id: int
+    offer_id: int  # before any of the changes
     supply: Supply
+    changes: Changes = field(default_factory=Changes)
     cycle: Cycle
     terms: BillTerms
     metering: Metering
@@ -86,6 +88,7 @@ class Facts:
     other_service: Sequence[Period] = ()
     deposits: Sequence[tuple[date, Decimal]] = ()  # what is held, and since when
     peaks: Sequence[tuple[date, Decimal]] = ()
+    messages: Sequence[str] = ()
     pays_tv_licence: bool = False
     in_arrears: bool = False
     is_small: bool = True
@@ -99,7 +102,15 @@ class Facts:
     @property
     def first_unbilled(self) -> date:
         ends = [month.last for month in self.billed.values() if month.pieces]
-        return plus(max(ends), 1) if ends else self.billed_from
+        return max(plus(max(ends), 1), self.supply.starts_on) if ends else self.billed_from
+
+    @property
+    def brought_forward(self) -> tuple[date, date] | None:
+        """The days before the first billed one, if the supply turns out to have begun earlier."""
+        first = min((month.first for month in self.billed.values() if month.pieces), default=None)
+        if first is None or first not in {bill.heading.point.supplied_from for bill in self.earlier}:
+            return None  # the days before it were billed elsewhere
+        return Period(self.billed_from, self.cycle.supply_ends_on).shared_with(date.min, plus(first, -1))
 
     @cached_property
     def charged(self) -> list[Entry]:

@@ -91,3 +91,4 @@ class Heading:
     customer: Customer
     point: Point
     offer: Offer
+    former_offers: tuple[Offer, ...] = ()  # those of the bill's earlier days, if the offer changed

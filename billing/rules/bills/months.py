@@ -5,48 +5,67 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
 from billing.rules.bills import vat
 from billing.rules.bills.content import Entry, Group, Month
-from billing.rules.bills.facts import Facts, Tables
+from billing.rules.bills.facts import Facts, Period, Tables
 from billing.rules.metering import consumption
 from billing.rules.metering.consumption import Piece
 from billing.rules.metering.readings import Basis
 from billing.rules.pricing import Line, Usage, price
 from billing.rules.pricing.lines import DAY, as_price, figure
-from common.workdays import plus
+from common.workdays import month_end, plus
 
 DECLARED_FLAGS = ("reduced_vat", "reduced_excise", "pays_own_excise")
 
 
 def to_price(facts: Facts, through: date) -> list[Month]:
     """In order. Gas brackets fill over the year, so a settled month also moves those that follow it."""
-    changed: list[Month] = []
     standing: list[Month] = []
+    for first, last in _parts(facts, *facts.brought_forward) if facts.brought_forward else ():
+        standing.append(replace(_new(facts, first, last, standing), billed_before={}))
     for old in facts.billed.values():
-        month = _again(facts, old, _used_before(facts, old.first, standing))
-        standing.append(month or old)
-        changed += [month] if month else []
-    for first, last in consumption.months(facts.first_unbilled, through):
-        month = _new(facts, first, last, _used_before(facts, first, standing))
-        standing.append(month)
-        changed.append(month)
-    return changed
+        for first, last in _still_supplied(facts, old):
+            standing.append(_again(facts, old, first, last, standing))
+    for first, last in _parts(facts, facts.first_unbilled, through):
+        standing.append(_new(facts, first, last, standing))
+
+    now = {month.first: month for month in _sharing_limits(standing)}
+    for first, old in facts.billed.items():
+        if old.pieces:  # if not, its days were given back, and any that return are billed afresh
+            month = now.get(first) or replace(old, amounts={}, pieces=(), bonus=())
+            if month == old:
+                del now[first]
+            else:
+                now[first] = replace(month, billed_before=old.amounts)
+    return [now[first] for first in sorted(now)]
 
 
-def _new(facts: Facts, first: date, last: date, used_before: Decimal) -> Month:
+def _parts(facts: Facts, first: date, last: date) -> Iterator[tuple[date, date]]:
+    return (part for month in consumption.months(first, last) for part in facts.changes.cut(*month))
+
+
+def _still_supplied(facts: Facts, old: Month) -> Iterable[tuple[date, date]]:
+    days = Period(facts.supply.starts_on, facts.cycle.supply_ends_on).shared_with(old.first, old.last)
+    return facts.changes.cut(*days) if days and old.pieces else ()
+
+
+def _new(facts: Facts, first: date, last: date, standing: Sequence[Month]) -> Month:
     pieces = facts.metering.pieces(first, last)
     # A declaration counts for the months on whose last billed day it holds.
-    declared = {name for name, period in facts.declarations if period.shared_with(last, last)}
+    judged_on = min(month_end(last), facts.cycle.supply_ends_on or date.max)
+    declared = {name for name, period in facts.declarations if period.shared_with(judged_on, judged_on)}
     flags: dict[str, bool] = {name: name in declared for name in DECLARED_FLAGS}
+    offer_id, supply = facts.changes.on(first, facts.offer_id, facts.supply)
     return Month(
         first=first,
         last=last,
         amounts=facts.metering.amounts(pieces),
         pieces=tuple(pieces),
-        offer_id=facts.offer_id,
-        supply=replace(facts.supply, **flags),  # type: ignore[arg-type]
-        used_before=used_before,
+        offer_id=offer_id,
+        supply=replace(supply, **flags),  # type: ignore[arg-type]
+        used_before=_used_before(facts, first, standing),
         dual_fuel=any(period.shared_with(first, last) for period in facts.other_service),
         in_arrears=facts.in_arrears,
         is_vat_exempt="vat_exempt" in declared,
@@ -54,25 +73,38 @@ def _new(facts: Facts, first: date, last: date, used_before: Decimal) -> Month:
     )
 
 
-def _again(facts: Facts, old: Month, used_before: Decimal) -> Month | None:
-    """None if nothing new is known. One estimate of ours never replaces another."""
-    last = min(old.last, facts.cycle.supply_ends_on or old.last)
-    if last < old.first:
-        return (
-            replace(old, amounts={}, pieces=(), bonus=(), billed_before=old.amounts) if old.pieces else None
-        )
-    if not old.pieces:
-        return None  # the supply goes on after all, and these days are billed as new
-    pieces = facts.metering.pieces(old.first, last)
+def _again(facts: Facts, old: Month, first: date, last: date, standing: Sequence[Month]) -> Month:
+    """These days of a billed month, as they are now known. One estimate of ours never replaces another."""
+    pieces = facts.metering.pieces(first, last)
     if _known(pieces) == _known(old.pieces):
         pieces, amounts = list(old.pieces), old.amounts
     else:
         amounts = facts.metering.amounts(pieces)
-    bonus = tuple(_bonus(facts, old.first, last))
-    month = replace(
-        old, last=last, amounts=amounts, pieces=tuple(pieces), used_before=used_before, bonus=bonus
+    offer_id, supply = facts.changes.since_billed(first, old.offer_id, old.supply)
+    return replace(
+        old,
+        first=first,
+        last=last,
+        amounts=amounts,
+        pieces=tuple(pieces),
+        offer_id=offer_id,
+        supply=supply,
+        used_before=_used_before(facts, first, standing),
+        bonus=tuple(_bonus(facts, first, last)),
+        billed_before=old.billed_before if first == old.first else {},
     )
-    return None if month == old else replace(month, billed_before=old.amounts)
+
+
+def _sharing_limits(months: Sequence[Month]) -> Iterator[Month]:
+    """The excise's limits are for a whole month, so the parts that a change cuts share them by their use."""
+    for _month, same in groupby(months, lambda month: month_end(month.first)):
+        parts = list(same)
+        used = sum((part.total for part in parts), Decimal(0))
+        is_cut = len({(part.supply.offer_since, part.supply.power_kw) for part in parts}) > 1
+        supplied = Decimal((parts[-1].last - parts[0].first).days + 1) / month_end(parts[0].first).day
+        for part in parts:
+            is_shared = is_cut and used and not part.supply.is_gas
+            yield replace(part, share_of_limits=supplied * part.total / used if is_shared else None)
 
 
 def _known(pieces: Sequence[Piece]) -> list[object]:
@@ -139,6 +171,7 @@ def _priced(facts: Facts, month: Month, tables: Tables) -> list[Entry]:
         used_before=month.used_before,
         dual_fuel=month.dual_fuel,
         in_arrears=month.in_arrears,
+        share_of_limits=month.share_of_limits,
     )
     bill = price(tables.offers[month.offer_id], month.supply, [usage], tables.market, tables.tariffs)
     bonus = [vat.as_a_fixed_charge(entry, month, tables.tariffs) for entry in month.bonus]

@@ -77,7 +77,8 @@ class Electricity(Regulated):
 
     def excise(self) -> Iterator[Line]:
         """Its limits are monthly, so part of a month has its part of them."""
-        supply, used, months = self.supply, self.usage.total, self.usage.months
+        supply, used = self.supply, self.usage.total
+        months = self.usage.months if self.usage.share_of_limits is None else self.usage.share_of_limits
         if not supply.is_home:
             yield from self._excise_by_bracket(used, months)
         elif not supply.resident:

@@ -40,7 +40,7 @@ class Sale:
     whole_losses: bool = True
 
     def lines(self, usage: Usage) -> Iterator[Line]:
-        for span in self.prices.spans(self.supply.starts_on, usage.first, usage.last):
+        for span in self.prices.spans(self.supply.offer_from, usage.first, usage.last):
             part = _part(usage, span)
             for charge in span.phase.charges:
                 if self._applies(charge, usage):

@@ -19,7 +19,8 @@ class Use(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Supply:
-    starts_on: date  # the offer's months count from here
+    starts_on: date
+    offer_since: date | None = None  # the day of the latest change of offer
     is_gas: bool = False
     use: Use = Use.DOMESTIC
     options: frozenset[str] = frozenset()
@@ -36,6 +37,11 @@ class Supply:
     town: str = ""
     meter_class: int = 4  # G4
     pcs: Decimal = STANDARD_PCS
+
+    @property
+    def offer_from(self) -> date:
+        """The offer's months count from here."""
+        return self.offer_since or self.starts_on
 
     @property
     def is_home(self) -> bool:
@@ -58,6 +64,7 @@ class Usage:
     dual_fuel: bool = False
     in_arrears: bool = False
     dispatch: Decimal | None = None  # €/kWh, in place of the tabled rate
+    share_of_limits: Decimal | None = None  # of the excise's monthly ones, if not by days
 
     @property
     def total(self) -> Decimal:

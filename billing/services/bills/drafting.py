@@ -32,8 +32,8 @@ DOUBTS = {
     Doubt.LARGE_CREDIT: gettext_lazy("It gives back more than 100 € for earlier consumption."),
     Doubt.PRESCRIBED: gettext_lazy("It charges consumption that is over two years old."),
     Doubt.START_MOVED: gettext_lazy(
-        "The first day of supply has changed since the last bill. If the wrong days were billed, "
-        "cancel those bills."
+        "The first day of supply has changed since the last bill. "
+        "Check the days that this one adds or gives back."
     ),
     Doubt.DEPOSIT_AFTER_CLOSING: gettext_lazy(
         "It returns a deposit after the closing bill. Check that one is still held."

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from django.db.models import Min, Model, QuerySet
@@ -22,18 +23,22 @@ from billing.models import (
     Reading,
     in_a_plan,
 )
+from billing.rules.bills.changes import Changes, NewOffer, NewPower
 from billing.rules.bills.content import Owed, Payable
 from billing.rules.bills.facts import BillTerms, Facts, Period, Tables, Unbillable, Waiting
 from billing.rules.bills.heading import Heading
+from billing.rules.bills.heading import Offer as WordedOffer
 from billing.rules.bills.periods import Cycle
+from billing.rules.pricing import Supply
 from billing.services import items, metering, rates, tariffs
-from billing.services.bills import heading
+from billing.services.bills import heading, messages
 from common import clock
 from common.bulk import fetch, grouped
 from common.errors import Refusal
 from common.money import total
 from common.workdays import Calendar, month_end, plus
-from contracts.models import Contract, Customer, Offer, Seller, TaxDeclaration
+from contracts.models import Contract, Customer, Offer, PriceChange, Seller, TaxDeclaration
+from contracts.models.service_request import PowerChange
 from contracts.rules.frequency import Frequency
 from contracts.services import indices
 
@@ -109,6 +114,13 @@ class Gathered:
         self.held = _by(Reading.objects.filter(state=Reading.State.HELD), "point_id", point_ids)
         peaks = Reading.objects.filter(state=Reading.State.ACCEPTED).exclude(peak_kw=None)
         self.peaks = _by(peaks.only("point_id", "read_on", "peak_kw"), "point_id", point_ids)
+        changes = PriceChange.objects.live().order_by("effective_on", "pk")
+        self.price_changes = grouped(
+            fetch(changes.select_related("old_offer", "new_offer"), "contract_id", contract_ids),
+            lambda each: each.contract_id,
+        )
+        powers = fetch(PowerChange.objects.order_by("effective_on"), "point_id", point_ids)
+        self.power_changes = grouped(powers, lambda each: each.point_id)
         self.tables = self._tables()
 
     def _tables(self) -> Tables:
@@ -124,32 +136,46 @@ class Gathered:
             rates.current(),
         )
 
-    def _offer(self, contract: Contract) -> Offer:
-        return self.offers[contract.offer_id or 0]
+    def _firm(self, contract: Contract) -> list[PriceChange]:
+        return [each for each in self.price_changes[contract.pk] if each.is_firm]
+
+    def _offer(self, contract: Contract, day: date) -> Offer:
+        firm = self._firm(contract)
+        later = (each.old_offer_id for each in firm if each.effective_on > day)
+        return self.offers[next(later, firm[-1].new_offer_id if firm else contract.offer_id) or 0]
+
+    def _power(self, contract: Contract, day: date) -> dict[str, Any]:
+        """Committed and available, by their names in a heading."""
+        later = [each for each in self.power_changes[contract.point_id] if each.effective_on > day]
+        if later:
+            return {"power_kw": later[0].old_power_kw, "available_kw": later[0].old_available_kw}
+        return {"power_kw": contract.point.power_kw, "available_kw": contract.point.available_kw}
 
     def cycle(self, contract: Contract) -> Cycle:
-        return Cycle(
-            Frequency(self._offer(contract).frequency), contract.point.available_kw, contract.ends_on
-        )
+        day = month_end(self.month)
+        frequency = Frequency(self._offer(contract, day).frequency)
+        return Cycle(frequency, self._power(contract, day)["available_kw"], contract.ends_on)
 
     def billed_from(self, contract: Contract) -> date:
         return max(contract.starts_on, contract.billed_from or self.cycle(contract).start_of(self.first_run))
 
     def facts(self, contract: Contract) -> Facts:
-        offer, terms, cycle = self._offer(contract), contract.terms, self.cycle(contract)
+        offer, terms, cycle = self._offer(contract, date.min), contract.terms, self.cycle(contract)
         supply, bills = heading.supply_of(contract), self.bills[contract.pk]
+        if firm := self._firm(contract):
+            supply = replace(supply, options=frozenset(firm[0].old_options))
+        changes, through = self._changes(contract), cycle.billable_through(self.month)
         facts = Facts(
             heading=Heading(
                 self.seller,
                 heading.customer_of(contract.customer),
-                heading.point_of(contract),
-                heading.offer_of(
-                    offer, self.tables.offers[offer.pk], supply, cycle.billable_through(self.month)
-                ),
+                replace(heading.point_of(contract), **self._power(contract, through)),
+                self._worded(*changes.on(through, offer.pk, supply), through),
             ),
             payable=self._payable(contract),
             offer_id=offer.pk,
             supply=supply,
+            changes=changes,
             cycle=cycle,
             terms=BillTerms(
                 within_days=terms.bill_within_days,
@@ -182,7 +208,48 @@ class Gathered:
             is_public_lighting=contract.point.is_public_lighting,
         )
         self._check(contract, facts)
-        return facts
+        return self._with_news(contract, facts, through)
+
+    def _changes(self, contract: Contract) -> Changes:
+        def options(change: PriceChange, following: PriceChange | None) -> frozenset[str]:
+            """As they were when the offer was left, since they can be edited while it lasts."""
+            if following:
+                return frozenset(following.old_options)
+            return frozenset(contract.options if change.closed_on else change.new_options)
+
+        return Changes(
+            [
+                NewOffer(change.effective_on, change.offer_after.pk, options(change, following))
+                for change, following in pairwise([*self._firm(contract), None])
+                if change
+            ],
+            [
+                NewPower(each.effective_on, each.old_power_kw, each.new_power_kw)
+                for each in self.power_changes[contract.point_id]
+            ],
+        )
+
+    def _worded(self, offer_id: int, supply: Supply, day: date) -> WordedOffer:
+        return heading.offer_of(self.offers[offer_id], self.tables.offers[offer_id], supply, day)
+
+    def _with_news(self, contract: Contract, facts: Facts, last: date) -> Facts:
+        """The offers that ended within the bill's days, and its messages."""
+        first, ends_on = facts.first_unbilled, contract.ends_on or date.max
+        eves = [plus(each.since, -1) for each in facts.changes.offers]
+        former = tuple(
+            replace(self._worded(*facts.changes.on(eve, facts.offer_id, facts.supply), eve), expires_on=eve)
+            for eve in eves
+            if first <= eve < last
+        )
+        offer_id, supply = facts.changes.on(last, facts.offer_id, facts.supply)
+        left_on = min([ends_on, *(eve for eve in eves if eve >= last)])
+        changes = [each for each in self.price_changes[contract.pk] if each.effective_on <= ends_on]
+        news = (
+            *messages.of_changes(changes, first, last),
+            *messages.of_cuts(self.tables.offers[offer_id], supply, first, last, left_on),
+            *messages.of_power(self.power_changes[contract.point_id], first, last),
+        )
+        return replace(facts, heading=replace(facts.heading, former_offers=former), messages=news)
 
     def _check(self, contract: Contract, facts: Facts) -> None:
         days = facts.first_unbilled, facts.cycle.billable_through(self.month)

@@ -11,9 +11,10 @@ from billing.rules.bills import heading
 from billing.rules.bills.facts import Unbillable
 from billing.rules.pricing import Supply
 from billing.services.estimates import use_of
-from common.workdays import plus
+from common.workdays import plus, plus_months
 from contracts.models import Contract, Customer, Offer, Seller, SupplyPoint
 from contracts.models.address import Addressed
+from contracts.rules import price_steps
 from contracts.rules.market import STANDARD_PCS
 from contracts.rules.offer import Audience, Prices
 from contracts.rules.regions import REGION_OF
@@ -75,12 +76,13 @@ def point_of(contract: Contract) -> heading.Point:
 
 
 def offer_of(offer: Offer, prices: Prices, supply: Supply, day: date) -> heading.Offer:
-    starts = prices.starts(supply.starts_on)
+    starts = prices.starts(supply.offer_from)
     begins_on, phase = next((each for each in reversed(starts) if each[0] <= day), starts[0])
-    ends_on = phase.ends_on(supply.starts_on, begins_on)
-    if ends_on and ends_on < day and phase.through_thermal_year:  # it renews for each thermal year
-        ends_on = phase.ends_on(supply.starts_on, day)
-        begins_on = (ends_on and plus(ends_on.replace(year=ends_on.year - 1), 1)) or begins_on
+    ends_on = phase.ends_on(supply.offer_from, begins_on)
+    if ends_on and ends_on < day:  # the last phase has renewed as it is
+        following = next(each for each in price_steps.renewal_days(prices, supply.offer_from) if each > day)
+        begins_on = max(begins_on, plus_months(following, -price_steps.RENEWS_FOR_MONTHS))
+        ends_on = plus(following, -1)
     theirs = (Audience.ALL, Audience.HOMES if supply.is_home else Audience.OTHERS)
     with translation.override("it"):
         return heading.Offer(
@@ -95,7 +97,7 @@ def offer_of(offer: Offer, prices: Prices, supply: Supply, day: date) -> heading
                 if charge.audience in theirs and charge.option in ("", *supply.options)
             ),
             starts_on=begins_on,
-            expires_on=ends_on if ends_on and ends_on >= day else None,
+            expires_on=ends_on,
             highest_exit_fee=None if phase.wholesale else prices.highest_exit_fee(supply.power_kw),
         )
 

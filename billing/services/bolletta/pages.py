@@ -15,6 +15,7 @@ from common.workdays import plus
 
 # More would push the contacts off the front page. The prescription notice takes all their room.
 OVERDUE_ON_THE_FRONT = 3
+OFFER_BOX_LINES = 3
 # With more lines the offer box runs on to the third page, and the essentials follow it there.
 LINES_ON_THE_SECOND_PAGE = 18
 
@@ -29,7 +30,8 @@ def _context(content: Content) -> dict[str, Any]:
     others = [entry for entry in content.entries if entry.group == Group.OTHER]
     customer, overdue = content.heading.customer, content.payable.overdue
     receipt, sale_lines = scontrino(content), tables.sale_lines(content)
-    lines = len(others) + len(sale_lines) + len(content.heading.offer.charges)
+    lines = len(others) + len(sale_lines) + len(content.heading.offer.charges) + len(content.messages)
+    lines += sum(len(offer.charges) + OFFER_BOX_LINES for offer in content.heading.former_offers)
     return words.basics(content) | {
         "is_sandbox": settings.FORNITURA_SANDBOX,
         "has_long_address": max(len(customer.name), len(customer.postal_address.street)) > 60,
@@ -44,6 +46,7 @@ def _context(content: Content) -> dict[str, Any]:
         "use": words.use(content),
         "pcs": content.months[-1].supply.pcs if content.months else content.heading.point.calorific_value,
         "others": others,
+        "offers": [*content.heading.former_offers, content.heading.offer],
         "sale_lines": sale_lines,
         "essentials_start_a_page": not content.cancels and lines <= LINES_ON_THE_SECOND_PAGE,
         "readings": tables.readings(content),

@@ -42,7 +42,9 @@ METER_EVENTS = {MeterEvent.REMOVED: "contatore rimosso", MeterEvent.INSTALLED: "
 
 def why_recalculated(month: Month) -> str:
     if not month.pieces:
-        return "Fornitura già cessata"
+        return "Giorni non di sua competenza"
+    if not month.billed_before:
+        return "Nuova decorrenza"
     if not month.difference:
         return "Corrispettivi aggiornati"
     return "Nuova stima" if month.is_estimated else "Nuova lettura"
