@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 
 from billing.models import Curve, Reading
 from billing.models.reading import Reconstruction
@@ -24,7 +25,9 @@ def of_contracts(contracts: Sequence[Contract]) -> dict[int, Metering]:
     read = grouped(accepted, lambda reading: reading.point_id)
     curves = grouped(fetch(Curve.objects.all(), "point_id", point_ids), lambda curve: curve.point_id)
     standing = Reconstruction.objects.filter(cancelled_on=None)
-    marked = Contract.objects.annotate(is_rebuilt=Exists(standing.filter(contract=OuterRef("pk"))))
+    marked: QuerySet[Any] = Contract.objects.annotate(
+        is_rebuilt=Exists(standing.filter(contract=OuterRef("pk")))
+    )
     supplies = fetch(marked.only("point_id", "starts_on", "ends_on"), "point_id", point_ids)
     on_point = grouped(supplies, lambda supply: supply.point_id)
     frauds = fetch(standing, "contract_id", [supply.pk for supply in supplies if supply.is_rebuilt])

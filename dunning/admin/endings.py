@@ -1,4 +1,4 @@
-"""Termination for cause is proposed and approved from here, because unpaid bills must first pass our rules."""
+"""Termination for cause is proposed and approved here, because unpaid bills must pass our rules."""
 
 from typing import Any
 
@@ -37,7 +37,8 @@ class Approve(OnEnding):
     primary = True
     permission = MANAGER
     intro = gettext_lazy(
-        "The grounds are checked again. The formal letter is issued now or, for a suspension, once it is carried out."
+        "The grounds are checked again. The formal letter is issued now or, for a suspension, once it is "
+        "carried out."
     )
 
     @classmethod

@@ -12,11 +12,13 @@ from backoffice.demo.billed.cast import HAS_DUAL_FUEL
 from backoffice.demo.cast import LAST_DAY, Habit, Kind, character_of, code_of
 from backoffice.demo.script import on
 from billing.rules.metering.rebuilding import Method
+from billing.services import readings
 from billing.services.endings import fraud, measures, quote, withdrawal
 from billing.services.service_requests import outcomes, sending
 from common.errors import Refusal
 from common.roles import Role
 from contracts.models import Commodity, Contract, Ending
+from contracts.rules.bands import Band
 
 CROWD = range(131, 201)
 # In €/kWh: how far the forward prices have fallen since the fixed price was signed.
@@ -30,7 +32,7 @@ def _if_possible() -> Iterator[None]:
         yield
 
 
-def _one(kind: Kind, *, medium_voltage: bool = False) -> Contract:
+def _one(kind: str, *, medium_voltage: bool = False) -> Contract:
     """The electricity of the next good payer who has no ending yet."""
     fitting = [
         who.code
@@ -67,7 +69,10 @@ def a_meter_is_found_tampered_with(today: date) -> None:
         sending.send(contract.point.distributor, today, operator)
         assert ending.request
         outcomes.record_done(ending.request, outcomes.Report(today), today, operator)
-        used = Decimal((contract.yearly_use or 0) // 2)
+        used = Decimal((contract.yearly_use or 0) // 4)
+        dials = {date(2025, 9, 30): Decimal(41_200), date(2026, 1, 9): 41_200 + used // 3}
+        rows = [readings.new(contract.point, day, {Band.F0: dial}) for day, dial in dials.items()]
+        readings.record_all(rows, today, report, operator)
         fraud.rebuild(
             ending, date(2025, 10, 1), date(2026, 1, 9), Method.DISTRIBUTOR, used, report, today, manager
         )
@@ -106,6 +111,6 @@ def a_household_moves_out_and_another_faces_termination(today: date) -> None:
     with _if_possible():
         withdrawal.withdraw(_one(Kind.HOUSEHOLD), today, today, operator, is_switch=False)
     with _if_possible():
-        facts = "Il contratto di locazione dichiarato alla firma risulta inesistente, come attesta il proprietario."
+        facts = "La locazione dichiarata alla firma non esiste, come attesta il proprietario."
         ground = Ending.Ground.FALSE_STATEMENTS
         measures.propose(_one(Kind.HOUSEHOLD), Ending.Kind.CAUSE, facts, today, operator, ground=ground)

@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy
 
 from billing.admin.endings.forms import BalancingForm, ForwardsForm, ReasonForm, RebuildForm, WaiverForm
 from billing.admin.endings.starting import Previewed
-from billing.rules.metering.rebuilding import Method
 from billing.services.endings import charges, course, fraud, measures, quote, words
 from common.admin.actions import Action, may
 from common.errors import Invalid, Refusal
@@ -218,7 +217,7 @@ class Rebuild(OnEnding):
         data, shown = form.cleaned_data, {}
         try:
             working = fraud.work_out(
-                self.record, data["first"], data["last"], Method(data["method"]), data["figure"], self.today
+                self.record, data["first"], data["last"], data["method"], data["figure"], self.today
             )
             shown = {
                 "working": working,
@@ -230,9 +229,7 @@ class Rebuild(OnEnding):
         return self.render_to_response(self.get_context_data(form=form, **shown))
 
     def perform(self, **data: Any) -> str:
-        fraud.rebuild(
-            self.record, **data | {"method": Method(data["method"])}, today=self.today, author=self.user
-        )
+        fraud.rebuild(self.record, **data, today=self.today, author=self.user)
         return _("The use is rebuilt, and its letter is ready.")
 
 

@@ -6,11 +6,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from billing.rules.metering.rebuilding import Method
 from billing.services.endings import words
 from billing.services.endings.withdrawal import Forwards
 from common.forms import Attachment, NumberField, StyledForm
-from contracts.models import Ending
-from contracts.models.ending import GROUNDS, WITHDRAWALS
+from contracts.models.ending import GROUNDS, WITHDRAWALS, Kind
 from contracts.rules.exit_fee import BalancingMonth, ExitFee, FeeMonth
 
 # In €/kWh or €/Smc. More than this was typed in €/MWh.
@@ -52,9 +52,10 @@ class ForwardsForm(StyledForm):
         if fee is None:
             return
         for side, label in (("at_signing", _("Forward at signing")), ("at_exit", _("Forward at exit"))):
-            self.fields[side] = _price(
-                label, required=False, help_text=_("€/kWh, for each month left empty.")
-            )
+            if any(getattr(row, side) is None for row in fee.months):
+                self.fields[side] = _price(
+                    label, required=False, help_text=_("€/kWh, for each month left empty.")
+                )
             for row in fee.months:
                 self.fields[f"{side}_{row.month:%Y%m}"] = _price(
                     label, required=False, initial=getattr(row, side)
@@ -70,7 +71,7 @@ class ForwardsForm(StyledForm):
     def _prices(self, side: str) -> dict[date, Decimal]:
         assert self.fee
         typed = {row.month: self.cleaned_data[f"{side}_{row.month:%Y%m}"] for row in self.fee.months}
-        filled = {month: self.cleaned_data[side] if own is None else own for month, own in typed.items()}
+        filled = {month: self.cleaned_data.get(side) if own is None else own for month, own in typed.items()}
         return {month: price for month, price in filled.items() if price is not None}
 
     def clean(self) -> None:
@@ -102,7 +103,7 @@ class NoticeForm(StyledForm):
     last_day = _last_day()
 
 
-def measure_form(kind: Ending.Kind) -> type[StyledForm]:
+def measure_form(kind: Kind) -> type[StyledForm]:
     class MeasureForm(StyledForm):
         ground = forms.ChoiceField(
             label=_("Ground"),
@@ -166,7 +167,7 @@ class BalancingForm(StyledForm):
 class RebuildForm(StyledForm):
     first = forms.DateField(label=_("First day of the fraud"))
     last = forms.DateField(label=_("Last day of the fraud"))
-    method = forms.ChoiceField(label=_("Rebuilt from"), choices=words.METHODS)
+    method = forms.TypedChoiceField(label=_("Rebuilt from"), choices=words.METHODS, coerce=Method)
     figure = NumberField(
         label=_("Total or percentage"),
         required=False,

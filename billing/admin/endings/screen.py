@@ -4,6 +4,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.endings import actions, starting
@@ -13,6 +14,7 @@ from billing.services.endings import course, words
 from common.admin.actions import Action, Button, may
 from common.admin.columns import badge, link, two_lines
 from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
+from contracts.admin.supplies import ContractAdmin
 from contracts.models import Ending
 from contracts.models.ending import CAME_TO_NOTHING
 
@@ -36,7 +38,7 @@ class EndingAdmin(MatterScreen):
         "Withdrawals, our own notices, terminations and suspensions for fraud. Each starts from its contract."
     )
     page_template = "care/endings/page.html"
-    list_display = ("number", "who", "kind", "status", "opened_on", "last_day")
+    list_display = ("code", "who", "kind", "status", "opened_on", "last_day")
     list_filter = (OpenFilter, WaitFilter, "kind")
     list_select_related = ("customer", "contract__point")
     search_fields = ("number", "customer__name", "customer__code", "contract__point__code")
@@ -56,6 +58,10 @@ class EndingAdmin(MatterScreen):
         Attach,
     )
 
+    @admin.display(description=_("number"), ordering="number")
+    def code(self, ending: Ending) -> str:
+        return format_html('<span class="f-nowrap">{}</span>', ending.number)
+
     @admin.display(description=_("customer"), ordering="customer__name")
     def who(self, ending: Ending) -> str:
         return two_lines(ending.customer.name, ending.contract.point.code)
@@ -69,7 +75,7 @@ class EndingAdmin(MatterScreen):
         items = Item.objects.filter(contract=contract, cancels=None).select_related("bill")
         charges = list(record.charges.order_by("pk"))
         posted = {item.cause: item for item in items.filter(cause__in=[each.cause for each in charges])}
-        context = super().record_context(request, record) | {
+        context: dict[str, Any] = super().record_context(request, record) | {
             "state": self.status(record),
             "point": contract.point,
             "contract_link": link(contract, contract.point.code),
@@ -86,17 +92,21 @@ class EndingAdmin(MatterScreen):
             context["final_reading"] = readings.order_by("read_on").first()
             bill = course.closing_bills().filter(contract=contract).last()
             context["bill_link"] = bill and link(bill, bill.number)
-        if record.state == State.RUNNING and contract.ends_on and may(request, starting.Start.permission):
-            # A contract that has a last day no longer shows these.
-            context["buttons"] += [
-                Button(
-                    each.label,
-                    reverse(f"admin:contracts_contract_{each.name}", args=[contract.pk]),
-                    each.icon,
-                    secondary=True,
-                )
-                for each in (
-                    (starting.Suspend,) if record.is_withdrawal else (starting.Withdraw, starting.Suspend)
-                )
-            ]
+        if record.state in (State.RUNNING, State.SUSPENDED) and may(request, starting.Start.permission):
+            context["buttons"] += _other_ways(record)
         return context
+
+
+def _other_ways(ending: Ending) -> list[Button]:
+    """A contract that has a last day no longer shows these, though another ending may come sooner."""
+    own = Ending.Kind.SWITCH if ending.is_withdrawal else ending.kind
+    return [
+        Button(
+            each.label,
+            reverse(f"admin:contracts_contract_{each.name}", args=[ending.contract_id]),
+            each.icon,
+            secondary=True,
+        )
+        for each in ContractAdmin.record_actions
+        if issubclass(each, starting.Start) and each.kind != own
+    ]

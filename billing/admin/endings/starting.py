@@ -29,6 +29,7 @@ class Previewed(Action):
 class Start(Action):
     permission = "contracts.add_ending"
     secondary = True
+    kind: ClassVar[str]
     made: Ending | None = None
 
     @classmethod
@@ -52,6 +53,7 @@ class Withdraw(Previewed, Start):
     """The question travels in the address, so that what is recorded is the answer on show."""
 
     name = "withdrawal"
+    kind = Ending.Kind.SWITCH  # unless the question says otherwise
     label = gettext_lazy("Customer's withdrawal")
     icon = "logout"
     template_name = "care/endings/withdrawal.html"
@@ -60,7 +62,7 @@ class Withdraw(Previewed, Start):
 
     @cached_property
     def question(self) -> QuestionForm:
-        return QuestionForm({"kind": Ending.Kind.SWITCH, "word_on": self.today} | self.request.GET.dict())
+        return QuestionForm({"kind": self.kind, "word_on": self.today} | self.request.GET.dict())
 
     @cached_property
     def answer(self) -> quote.Quote | None:
@@ -113,8 +115,6 @@ class Withdraw(Previewed, Start):
 
 
 class Propose(Start):
-    kind: ClassVar[Ending.Kind]
-
     def summary(self) -> list[Any]:
         if self.kind == Ending.Kind.SUSPENSION:
             return super().summary()

@@ -1,4 +1,4 @@
-"""Rebuilding what was taken by fraud. The next bill settles those months, each at its own prices and taxes."""
+"""Rebuilding what was taken by fraud. The next bill settles each month at its own prices and taxes."""
 
 from datetime import date
 from decimal import Decimal
@@ -37,8 +37,13 @@ def work_out(
         raise Invalid("figure", _("Give the distributor's total."))
     if method == Method.METER_ERROR and not (figure and 0 < figure < 100):
         raise Invalid("figure", _("Give a percentage above 0 and under 100."))
+    meter = use.meter_of(contract)
+    if contract.offer_id is None and use.wholly_measured(meter, first, last) is None:
+        raise Refusal(
+            _("It is billed elsewhere, so first enter the readings that open and close the period.")
+        )
     try:
-        found = rebuilding.rebuild(use.meter_of(contract), first, last, method, figure or Decimal(0))
+        found = rebuilding.rebuild(meter, first, last, method, figure or Decimal(0))
     except CannotRebuild as error:
         raise Invalid(
             "method", _("The readings or the yearly use that this method needs are missing.")

@@ -39,8 +39,8 @@ def _check(ending: Ending, today: date, check_arrears: ArrearsCheck | None) -> l
         if not contract.point.disconnectable:
             raise Refusal(
                 _(
-                    "This point can't be disconnected, even for fraud: terminate the contract for cause instead. "
-                    "If there is danger, call the distributor's emergency number now."
+                    "This point can't be disconnected, even for fraud: terminate the contract for cause "
+                    "instead. If there is danger, call the distributor's emergency number now."
                 )
             )
         if why := requests.obstacle(contract, ServiceRequest.Kind.FRAUD_SUSPENSION, today):

@@ -113,7 +113,7 @@ def _add_exit_fee(found: Quote, contract: Contract, meter: Metering) -> None:
 
 
 def with_prices_on_file(fee: ExitFee, contract: Contract, last_day: date) -> ExitFee:
-    """Today's forward PUN, and the one that was on file when the contract was signed, if that day is known."""
+    """Today's forward PUN, and the one on file when the contract was signed, if that day is known."""
     wanted = {"index": Index.PUN, "band": Band.F0, "is_forward": True, "month__gte": last_day.replace(day=1)}
     at_exit = dict(IndexValue.objects.filter(**wanted).values_list("month", "value"))
     at_signing = {}

@@ -135,6 +135,12 @@ def test_each_method_rebuilds_the_months(tampered):
         total(Method.DECLARED, days=(MARCH[0], day("2026-04-10")))
 
 
+def test_use_that_is_billed_elsewhere_is_not_rebuilt_without_its_readings(manager):
+    ending = approved(large(), "suspension", manager, "fraud")
+    with pytest.raises(Refusal, match="first enter the readings"):
+        fraud.work_out(ending, day("2026-01-01"), day("2026-01-31"), Method.DISTRIBUTOR, D(99_000), TODAY)
+
+
 def test_rebuilt_use_is_settled_with_its_taxes_and_given_back_if_cancelled(tampered):
     home, ending = tampered
     home.bill("2026-03")

@@ -123,7 +123,7 @@ def test_leaving_early_must_be_confirmed_and_costs_the_missing_months():
         leave(contract, last_day=day("2026-10-31"))
     ending = leave(contract, until="2026-10-31")
     run("2026-10-31")
-    # 240,000 kWh × 0.15 ÷ 12, for November, December and January.
+    # 240,000 kWh a year at 15 cents, for November, December and January.
     assert items(contract) == [("penalty", "9000.00")]
     assert now(ending).state == "done"
 
@@ -132,7 +132,7 @@ def test_a_small_firm_leaves_its_electricity_early_for_nothing():
     assert not leave(large(small_firm=True), until="2026-03-31").charges.exists()
 
 
-def test_a_withdrawal_is_recorded_once_and_can_be_taken_back_through_its_last_day():
+def test_a_withdrawal_is_recorded_once_and_can_be_taken_back_before_its_last_day():
     contract = make_contract()
     ending = leave(contract)
     with pytest.raises(Refusal, match="already recorded"):
