@@ -8,13 +8,13 @@ from django_fsm import can_proceed
 
 from common.errors import Invalid
 from common.models import User
-from contracts.models import Contract, Customer
+from contracts.models import Contract, Customer, Voltura
 from contracts.services.records import end_contract
-from dunning.models import Case, Event, Outcome, Request
+from dunning.models import IS_OPEN, Case, Event, Outcome, Request
 from dunning.rules.outcomes import Mandate, irregularities
 from dunning.rules.timeline import paper_stage
 from dunning.rules.vocabulary import ENFORCING, Result, Stage, Supply
-from dunning.services import charges, wording
+from dunning.services import charges, newcomers, wording
 from dunning.services.advance import react
 from dunning.services.gather import case_file
 
@@ -61,7 +61,8 @@ def apply(contract: Contract, result: Result, on: date, today: date, author: Use
         case = Case.objects.create(contract=contract, opened_on=today, since=today, acted_on=today)
     flags = irregularities(result, on, _mandate(request))
     # Old news, such as a reduction reported after the suspension, is kept but changes nothing.
-    is_old = result in SUPPLY_AFTER and known.filter(result__in=SUPPLY_AFTER, happened_on__gt=on).exists()
+    on_point = Outcome.objects.filter(case__contract__point=contract.point_id, result__in=SUPPLY_AFTER)
+    is_old = result in SUPPLY_AFTER and on_point.filter(happened_on__gt=on).exists()
     if not is_old:
         _Effect(case, request, on, today).of(result)
     # A suspension that succeeds late may make a costly interruption pointless, so a person looks.
@@ -86,7 +87,23 @@ def apply(contract: Contract, result: Result, on: date, today: date, author: Use
         author=author,
     )
     charges.settle(case, today)
+    if result in SUPPLY_AFTER and not is_old and (voltura := newcomers.latest_voltura(contract)):
+        _reach_newcomer(case, voltura, result, on, today, author)
     return True
+
+
+def _reach_newcomer(
+    old: Case, voltura: Voltura, result: Result, on: date, today: date, author: User | None
+) -> None:
+    """The point has changed hands, and what the distributor did to it is felt by the newcomer."""
+    if result != Result.REACTIVATED:
+        newcomers.pass_on_cut(old, voltura, today, author)
+        return
+    Customer.objects.lock([voltura.customer_id])
+    if case := Case.objects.filter(IS_OPEN, contract=voltura.contract_id).first():
+        _Effect(case, None, on, today).of(result)
+        case.save()
+        react([voltura.customer_id], today, author)
 
 
 def _request_answered(contract: Contract, result: Result, on: date) -> Request | None:

@@ -1,5 +1,44 @@
+import logging
+from collections.abc import Callable
 from datetime import date
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+
+from billing.models import Bill
+from billing.rules.bills.content import FINAL
+from billing.services.volture import assessment, closing, handover
+from common.errors import Refusal
+from contracts.models import Voltura
+from contracts.models.voltura import State
+
+logger = logging.getLogger(__name__)
+
+
+def is_billed() -> Exists:
+    bills = Bill.objects.standing().filter(kind__in=FINAL, issued_on__gte=OuterRef("carried_out_on"))
+    return Exists(bills.filter(contract=OuterRef("old_contract")))
 
 
 def bring_up_to_date(today: date) -> None:
-    pass
+    """It comes before the day's dunning, so that no request leaves against a point that has changed hands."""
+    in_hand = Voltura.objects.filter(closed_on=None).order_by("pk")
+    _each(
+        in_hand.filter(state=State.ACCEPTED, effective_on__lte=today),
+        lambda voltura: handover.carry_out(voltura, today, None),
+    )
+    _each(
+        in_hand.filter(is_billed(), awaits_bill=True),
+        lambda voltura: closing.note_bill(assessment.locked(voltura, State.CARRIED_OUT), today),
+    )
+
+
+def _each(volture: QuerySet[Voltura], work: Callable[[Voltura], object]) -> None:
+    for voltura in volture:
+        try:
+            with transaction.atomic():
+                work(voltura)
+        except Refusal as refusal:  # its page says why, and the first page counts it
+            logger.warning("Voltura %s must wait: %s", voltura.number, refusal)
+        except Exception:
+            logger.exception("Voltura %s is left as it was.", voltura.number)
