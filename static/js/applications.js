@@ -57,7 +57,7 @@ function guide(form) {
       const error = left.has(name) || note ? (answer.errors[name] ?? "") : "";
       box.hidden = answer.unused.includes(name);
       box.querySelector(".f-wrong").textContent = error;
-      if (box.dataset.note !== note) box.querySelector(".f-note").innerHTML = box.dataset.note = note;
+      if (box.dataset.note !== note) box.querySelector(".f-finding").innerHTML = box.dataset.note = note;
       control?.setAttribute("aria-invalid", Boolean(error));
       control?.setAttribute("aria-describedby", box.querySelector(".f-wrong").id);
       if (answer.allowed[name]) undone = restrict(box, answer.allowed[name]) || undone;

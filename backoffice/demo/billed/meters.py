@@ -39,7 +39,9 @@ def _supply_of(contract: Contract) -> Supply | None:
         return None
     if point.contracts.count() > 1:  # its dials would not follow on from the last holder's
         return None
-    return Supply(contract.offer.code, contract.yearly_use, str(point.power_kw or 0), starts_on=contract.starts_on)
+    return Supply(
+        contract.offer.code, contract.yearly_use, str(point.power_kw or 0), starts_on=contract.starts_on
+    )
 
 
 def _send(supply: Supply, point: SupplyPoint, days: list[date], today: date) -> None:

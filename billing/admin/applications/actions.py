@@ -73,8 +73,8 @@ class StartEarly(Step):
     label = gettext_lazy("Start without waiting")
     icon = "fast_forward"
     intro = gettext_lazy(
-        "Only if the customer has asked for it. They can still withdraw, and then pay for what they have had. "
-        "A letter confirms their request."
+        "Only if the customer has asked for it. They can still withdraw, and then pay for what they have "
+        "had. A letter confirms their request."
     )
 
     @classmethod
@@ -163,7 +163,9 @@ class Confirm(Step):
     label = gettext_lazy("Confirm the start")
     icon = "event_available"
     primary = True
-    intro = gettext_lazy("The customer gets a letter with the date. On that day the contract starts by itself.")
+    intro = gettext_lazy(
+        "The customer gets a letter with the date. On that day the contract starts by itself."
+    )
     form_class = ConfirmForm
 
     @classmethod
@@ -172,7 +174,10 @@ class Confirm(Step):
 
     def get_initial(self) -> dict[str, Any]:
         record = self.record
-        return {"starts_on": record.starts_on or record.start_by, "distributor_cost": record.distributor_cost or None}
+        return {
+            "starts_on": record.starts_on or record.start_by,
+            "distributor_cost": record.distributor_cost or None,
+        }
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
@@ -244,7 +249,9 @@ class Withdraw(Step):
 
     def perform(self, **data: Any) -> str:
         steps.withdraw(self.record, today=self.today, author=self.user, **data)
-        return _("The withdrawal is recorded. If the SII or the distributor has our request, cancel it there.")
+        return _(
+            "The withdrawal is recorded. If the SII or the distributor has our request, cancel it there."
+        )
 
 
 class Revoke(Step):

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from billing.services.applications.orders import POINT_DETAILS, TECHNICAL, Order, Review, Supply
@@ -119,7 +120,9 @@ class ApplicationForm(PartyForm):
         self.today = today
         self.unused: set[str] = set()
         for commodity in Commodity:
-            self.fields |= {f"{commodity}-{name}": each for name, each in SupplyForm(commodity).fields.items()}
+            self.fields |= {
+                f"{commodity}-{name}": each for name, each in SupplyForm(commodity).fields.items()
+            }
         for name, field in self.fields.items():
             field.required = name in ("kind", "services", "signed_on")
 
@@ -135,7 +138,7 @@ class ApplicationForm(PartyForm):
     def steps(self) -> list[tuple[Any, list[Section]]]:
         supplies = [self._section(each.label, SupplyForm.rows, f"{each}-") for each in Commodity]
         signing = [
-            (_("Payment"), ("payment", "iban", "holder")),
+            (pgettext_lazy("application", "Payment"), ("payment", "iban", "holder")),
             (_("Signature"), ("channel", "signed_on")),
             ("", ("early_start",)),
         ]
@@ -155,7 +158,11 @@ class ApplicationForm(PartyForm):
             party=self.party,
             supplies=[self._supply(each) for each in chosen],
             signed_on=data.get("signed_on") or self.today,
-            **{name: data[name] for name in ("channel", "payment", "iban", "holder", "early_start") if name in data},
+            **{
+                name: data[name]
+                for name in ("channel", "payment", "iban", "holder", "early_start")
+                if name in data
+            },
         )
         self.review = Review(self.order, self.today)
         for name, message in self.review.problems.items():

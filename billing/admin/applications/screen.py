@@ -13,7 +13,6 @@ from common import clock
 from common.admin.actions import may
 from common.admin.columns import badge, first_those, link, two_lines
 from common.templatetags.fornitura import day
-from common.workdays import plus
 from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
 from contracts.models import Application
 from contracts.models.application import State
@@ -49,15 +48,17 @@ def deadline_badge(application: Application) -> str:
         return badge(_("Stuck"), "bad")
     if not application.due_on:
         return ""
-    today = application.today  # type: ignore[attr-defined]
-    tone = "bad" if application.due_on < today else "warn" if application.due_on <= plus(today, NEAR_DAYS) else "plain"
+    days_left = (application.due_on - application.today).days  # type: ignore[attr-defined]
+    tone = "bad" if days_left < 0 else "warn" if days_left <= NEAR_DAYS else "plain"
     text = _("Confirm by %(day)s") if not application.answer_id else _("Send the letter by %(day)s")
     return badge(text % {"day": day(application.due_on)}, tone)
 
 
 @admin.register(Application)
 class ApplicationAdmin(MatterScreen):
-    hint = gettext_lazy("Switches, subentri and new connections, from the signature to the first day of supply.")
+    hint = gettext_lazy(
+        "Switches, subentri and new connections, from the signature to the first day of supply."
+    )
     page_template = "care/applications/page.html"
     list_display = ("application", "applicant", "supply", "stage", "deadline")
     list_filter = (OpenFilter, AttentionFilter, "state", "kind")

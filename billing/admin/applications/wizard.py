@@ -110,7 +110,9 @@ def _about_the_point(line: Line, review: Review) -> str:
     if other := line.supplied or line.pending:
         return link(other)
     if point.pk:
-        return format_html(_("We know this point: {}, {}. Its details stay as they are."), link(point), point.address)
+        return format_html(
+            _("We know this point: {}, {}. Its details stay as they are."), link(point), point.address
+        )
     if f"{point.commodity}-code" in review.problems:
         return ""
     if point.distributor.pk:

@@ -134,7 +134,10 @@ def _mandate(application: Application, today: date, author: User | None) -> Mand
 
 def _charge(application: Application, contract: Contract, today: date, author: User | None) -> None:
     about = f"{care.in_italian(STARTS[application.kind])} {application.number}"
-    amounts = {Item.Kind.CONNECTION_FEE: application.fee, Item.Kind.DISTRIBUTOR_COST: application.distributor_cost}
+    amounts = {
+        Item.Kind.CONNECTION_FEE: application.fee,
+        Item.Kind.DISTRIBUTOR_COST: application.distributor_cost,
+    }
     items.add_once(
         [
             Item(
@@ -169,7 +172,9 @@ def record_opening(application: Application, dials: readings.Dials, today: date,
 def _store_opening(application: Application, dials: readings.Dials, today: date, author: User | None) -> None:
     """A reading is of the end of its day, so it is dated the eve."""
     assert application.starts_on
-    row = readings.new(application.point, plus(application.starts_on, -1), dials, meter=application.point.meter)
+    row = readings.new(
+        application.point, plus(application.starts_on, -1), dials, meter=application.point.meter
+    )
     readings.record_all([row], today, application.number, author)
 
 

@@ -16,7 +16,16 @@ from billing.services.deposits.assessment import is_residential
 from billing.services.deposits.signing import needed_at_signing
 from common.errors import Invalid
 from common.workdays import plus
-from contracts.models import Application, Commodity, Contract, Customer, Distributor, Offer, Seller, SupplyPoint
+from contracts.models import (
+    Application,
+    Commodity,
+    Contract,
+    Customer,
+    Distributor,
+    Offer,
+    Seller,
+    SupplyPoint,
+)
 from contracts.models.address import ADDRESS_FIELDS
 from contracts.models.application import CHANNELS, PENDING
 from contracts.models.validators import validate_iban, validate_point_code
@@ -231,7 +240,9 @@ class Review:
         line.supplied = running.first()
         line.pending = line.point.applications.filter(state__in=PENDING).first()
         if line.supplied and line.supplied.customer == self.customer:
-            self._refuse(name, _("We already supply this customer here. Change the contract's offer instead."))
+            self._refuse(
+                name, _("We already supply this customer here. Change the contract's offer instead.")
+            )
         elif line.supplied:
             message = _("We already supply this point, to %(name)s. A change of holder is a voltura.")
             self._refuse(name, message, name=line.supplied.customer.name)
@@ -275,7 +286,9 @@ class Review:
                 self._refuse("iban", error.messages[0])
             self._check_fields(Application(holder=self.order.holder), ["holder"])
             if Seller.objects.filter(creditor_id="").exists():
-                message = _("A mandate needs our SEPA creditor identifier. A manager enters it under Settings.")
+                message = _(
+                    "A mandate needs our SEPA creditor identifier. A manager enters it under Settings."
+                )
                 self._refuse("payment", message)
         elif self.order.payment == Payment.DIRECT_DEBIT and not self.mandate:
             self._refuse("iban", _("A direct debit needs the account's IBAN."))

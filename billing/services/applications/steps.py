@@ -34,7 +34,9 @@ def locked(application: Application, today: date, *states: str) -> Application:
     return application
 
 
-def write(application: Application, kind: str, today: date, author: User | None, **context: Any) -> CareLetter:
+def write(
+    application: Application, kind: str, today: date, author: User | None, **context: Any
+) -> CareLetter:
     draft = care_letters.Draft(
         application,
         f"application-{kind}",
@@ -68,18 +70,22 @@ def record_checks(
     """By topic, the outcome and its reason. The others stay as they are."""
     application = locked(application, today, *PENDING)
     checks = {each.topic: each for each in application.checks.all()}
+    lines = []
     for topic, (outcome, typed) in results.items():
-        reason = typed.strip()
         if topic not in checks or outcome not in Outcome.values:
             raise Invalid(topic, _("This application has no such check, or no such outcome."))
+        check, reason = checks[topic], typed.strip()
+        if outcome != check.outcome and reason == check.reason:
+            reason = ""  # it explained the other outcome
         if outcome != Outcome.PASSED and not reason:
             raise Invalid(f"{topic}_reason", _("A check that is failed or waived needs its reason."))
-        check = checks[topic]
         if (check.outcome, check.reason) != (outcome, reason):
             check.outcome, check.reason, check.checked_on = outcome, reason, today
             check.save()
             values = {"topic": TOPICS[topic], "outcome": Outcome(outcome).label, "reason": reason}
-            care.log(application, "%(topic)s · %(outcome)s. %(reason)s", today, author, **values)
+            lines.append(care.in_italian("%(topic)s · %(outcome)s. %(reason)s", **values))
+    if lines:
+        care.log(application, "\n".join(lines), today, author)
 
 
 def insist_on_checks(application: Application) -> None:

@@ -41,7 +41,11 @@ def with_papers(offer):
         document = Document.objects.keep("scheda.pdf", blank_pdf())
         for kind, household in sheets.needed(offer):
             Sheet.objects.create(
-                offer=offer, kind=kind, for_households=household, issued_on=day("2025-01-01"), document=document
+                offer=offer,
+                kind=kind,
+                for_households=household,
+                issued_on=day("2025-01-01"),
+                document=document,
             )
     return offer
 

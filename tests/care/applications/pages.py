@@ -2,7 +2,9 @@ from tests.care.applications.applicant import sign
 
 ACTIONS = "new examine confirm checks revoke early move pack signed opening withdraw cancel note attach"
 LOWEST = {
-    "operator": " ".join(["contracts_application", *(f"contracts_application_{each}" for each in ACTIONS.split())])
+    "operator": " ".join(
+        ["contracts_application", *(f"contracts_application_{each}" for each in ACTIONS.split())]
+    )
 }
 
 

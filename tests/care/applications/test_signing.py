@@ -145,11 +145,19 @@ def test_an_offer_whose_papers_cannot_be_made_cannot_be_signed():
 
 
 def test_the_pack_is_one_pdf_kept_with_its_hash_and_sent():
-    first, second = signing.sign(order(light(), gas(), party=replace(ANNA, name="Anna <b>Nuova")), TODAY, None)
+    first, second = signing.sign(
+        order(light(), gas(), party=replace(ANNA, name="Anna <b>Nuova")), TODAY, None
+    )
     document = fresh(second).pack.document
     pages = [page.extract_text() for page in PdfReader(BytesIO(document.read())).pages]
     text = " ".join(" ".join(pages).split())
-    titles = ["Richiesta di fornitura", "Condizioni generali di", "Mandato per", "Modulo per il", "Informativa sui"]
+    titles = [
+        "Richiesta di fornitura",
+        "Condizioni generali di",
+        "Mandato per",
+        "Modulo per il",
+        "Informativa sui",
+    ]
     assert [text.index(each) for each in titles] == sorted(text.index(each) for each in titles)
     assert pages.count("") == 6  # three papers for each offer
     assert all(each in text for each in ("Anna <b>Nuova", PDR, "27/01/2026", "IT60 X054"))
@@ -171,7 +179,9 @@ def test_the_mandate_and_the_cooling_off_form_go_only_where_they_apply():
 def test_the_general_terms_quote_the_values_in_force():
     GeneralTerms.objects.update(connection_fee=Decimal("61.50"), pec_days=17, revocation_within_days=9)
     text = frozen_text(order())
-    assert all(each in text for each in ("paga 61,50", "entro 17 giorni dalla consegna", "revoca entro 9 giorni"))
+    assert all(
+        each in text for each in ("paga 61,50", "entro 17 giorni dalla consegna", "revoca entro 9 giorni")
+    )
 
 
 def test_a_pack_that_could_not_be_made_is_made_by_a_later_run():

@@ -80,8 +80,9 @@ def test_each_check_must_be_passed_or_waived_with_a_reason():
     fail(application)
     with pytest.raises(Refusal, match="CMOR pending"):
         activation.confirm(application, day("2026-03-01"), SIGNED, None)
-    with pytest.raises(Invalid, match="needs its reason"):
-        steps.record_checks(application, {"cmor": ("waived", " ")}, SIGNED, None)
+    for no_reason in (" ", "Segnalato dal SII"):
+        with pytest.raises(Invalid, match="needs its reason"):
+            steps.record_checks(application, {"cmor": ("waived", no_reason)}, SIGNED, None)
     steps.record_checks(application, {"cmor": ("waived", "Importo minimo")}, SIGNED, None)
     assert activation.confirm(application, day("2026-03-01"), SIGNED, None).state == "confirmed"
 
@@ -92,7 +93,9 @@ def test_the_sii_is_asked_only_about_a_switch():
     assert switch.checks.count() == 9
 
 
-@pytest.mark.parametrize(("months", "last", "late"), [(2, "2026-03-01", "2026-03-02"), (3, "2026-04-01", "2026-04-02")])
+@pytest.mark.parametrize(
+    ("months", "last", "late"), [(2, "2026-03-01", "2026-03-02"), (3, "2026-04-01", "2026-04-02")]
+)
 def test_a_switch_later_than_the_terms_promise_needs_a_reason(months, last, late):
     GeneralTerms.objects.update(starts_within_months=months)
     application = confirm(sign(), last)
@@ -108,7 +111,11 @@ def test_the_run_makes_the_contract_and_the_mandate_on_the_day_and_only_once():
     assert run(application, "2026-02-10").contract is None
     run(application, "2026-02-11")
     contract = run(application, "2026-02-11").contract
-    assert (contract.starts_on, contract.resident, contract.pays_tv_licence) == (day("2026-02-11"), True, True)
+    assert (contract.starts_on, contract.resident, contract.pays_tv_licence) == (
+        day("2026-02-11"),
+        True,
+        True,
+    )
     assert Mandate.objects.values_list("iban", "signed_on").get() == (IBAN, SIGNED)
     assert letters(application) == ["confirmed", "active"]
     assert not Item.objects.exists()
