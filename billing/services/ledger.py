@@ -18,7 +18,7 @@ from common.models import User
 from common.models.fields import money, sum_of
 from contracts.models import Commodity, Contract, Customer
 
-# Sent just before `balances_changed`, with the same arguments: those who hear that must find deposits up to date.
+# Sent just before `balances_changed`, with the same arguments, so that dunning finds deposits up to date.
 settled = Signal()
 
 

@@ -24,7 +24,8 @@ def _open(kind: str, today: date, **details: Any) -> ServiceRequest | None:
         point__power_kw=details.get("power_kw", 0)
     )
     contract = free.order_by("pk").first()
-    return contract and steps.open_request(contract, kind, today, staff.member(Role.OPERATOR), **details)
+    clerk = staff.member(Role.OPERATOR)
+    return steps.open_request(contract, kind, today, clerk, **details) if contract else None
 
 
 def _send(requests: list[ServiceRequest | None], today: date) -> None:

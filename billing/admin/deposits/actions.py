@@ -50,8 +50,8 @@ class Ask(OnSecurity):
     icon = "send"
     primary = True
     intro = gettext_lazy(
-        "A letter leaves, and the amount becomes a debt that can get a formal notice. The customer may give a "
-        "bank guarantee instead. You can ask for less than the rules allow."
+        "A letter leaves, and the amount becomes a debt that can get a formal notice. The customer may give"
+        " a bank guarantee instead. You can ask for less than the rules allow."
     )
     form_class = AmountForm
     template_name = "care/deposits/ask.html"
@@ -140,8 +140,8 @@ class TakeGuarantee(OnSecurity):
     label = gettext_lazy("Record a guarantee")
     icon = "verified_user"
     intro = gettext_lazy(
-        "It takes the place of the deposit asked for, and of any earlier guarantee. It must last to the third "
-        "month after the contract."
+        "It takes the place of the deposit asked for, and of any earlier guarantee. It must last to the "
+        "third month after the contract."
     )
     form_class = GuaranteeForm
 
@@ -167,8 +167,8 @@ class GiveBack(OnSecurity):
     icon = "undo"
     primary = True
     intro = gettext_lazy(
-        "The deposit becomes a credit: it pays what is owed, and the rest can be refunded. A letter leaves. If "
-        "the contract is billed elsewhere, check that no bill has returned it already."
+        "The deposit becomes a credit: it pays what is owed, and the rest can be refunded. A letter leaves."
+        " If the contract is billed elsewhere, check that no bill has returned it already."
     )
     form_class = ReturnForm
 
@@ -212,8 +212,8 @@ class Drop(OnSecurity):
     label = pgettext_lazy("deposit", "Drop it")
     icon = "block"
     intro = gettext_lazy(
-        "What is still to pay is cancelled, and what has been paid stays held. The daily run will not propose "
-        "it again for six months."
+        "What is still to pay is cancelled, and what has been paid stays held. The daily run will not "
+        "propose it again for six months."
     )
     form_class = ReasonForm
 

@@ -4,6 +4,7 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -61,11 +62,15 @@ class SecurityRequestAdmin(MatterScreen):
         AddNote,
         Attach,
     )
-    list_display = ("number", "whose", "what", "sum", "due_on", "progress")
+    list_display = ("reference", "whose", "what", "sum", "due_on", "progress")
     list_filter = (WaitingFilter, OpenFilter, "purpose", "state")
     list_select_related = ("customer", "contract__point")
     search_fields = ("number", "customer__name", "customer__code", "contract__point__code")
     search_help_text = _("Number, name, customer code, POD or PDR")
+
+    @admin.display(description=_("number"), ordering="number")
+    def reference(self, record: SecurityRequest) -> str:
+        return format_html('<span class="f-nowrap">{}</span>', record.number)
 
     @admin.display(description=_("customer"), ordering="customer__name")
     def whose(self, record: SecurityRequest) -> str:

@@ -143,7 +143,7 @@ class RecordDone(OnRequest):
         return super().get_form_kwargs() | {"request": self.record}
 
     def perform(self, **data: Any) -> str:
-        report = outcomes.Report(**data | {"cost": data["cost"] or ZERO})
+        report = outcomes.Report(cost=data.pop("cost") or ZERO, **data)
         outcomes.record_done(self.record, report, self.today, self.user)
         return _("The outcome is recorded.")
 

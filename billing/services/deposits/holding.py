@@ -41,7 +41,8 @@ def paid_in(contract_ids: Sequence[int]) -> dict[int, list[tuple[date, Decimal]]
 
 def on_settled(customer_ids: Iterable[int], today: date, **kwargs: Any) -> None:
     asked = SecurityRequest.objects.exclude(invoice=None).select_related("invoice")
-    rows = asked.annotate(paid=sum_of(_paying_shares(), "invoice__security_request")).order_by("pk")
+    paid = sum_of(_paying_shares(), "invoice__security_request")
+    rows: QuerySet[Any] = asked.annotate(paid=paid).order_by("pk")
     owed_no_more = []
     for request in fetch(rows, "customer_id", customer_ids):
         _count(request, request.paid, today)

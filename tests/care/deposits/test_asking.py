@@ -1,12 +1,15 @@
 from decimal import Decimal
+from io import BytesIO
 
 import pytest
+from pypdf import PdfReader
 
 from billing.models import Item, Payment
 from billing.services import adjustments, interest, security
 from billing.services.deposits import asking, assessment, signing
 from common.errors import Refusal
 from contracts.models import Customer, GeneralTerms, SupplyPoint
+from dunning.services import rendering
 from tests.bank import camt, credit, write_off
 from tests.billed import Billed, flat_offer, stretch_tariffs
 from tests.care.deposits.secured import Secured
@@ -53,6 +56,8 @@ def test_an_unpaid_deposit_gets_a_notice_that_calls_it_one_and_bears_no_interest
     story.on("2026-03-16").run()
     notice = story.letters("notice").get()
     assert (notice.principal, notice.content["only_deposits"]) == (115, True)
+    text = " ".join(PdfReader(BytesIO(rendering.as_pdf(notice))).pages[0].extract_text().split())
+    assert ("non maturano interessi" in text, "CMOR" in text) == (True, False)
     assert interest.of_invoice(request.invoice, story.today).amount == 0
 
     story.pay("115")
