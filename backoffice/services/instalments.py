@@ -111,16 +111,15 @@ def agree(
     ):
         # The right was claimed in time, and stays on the request. A plan can state one only while it is open.
         terms["ground"] = Plan.Ground.GRANTED
+    subjects: list[care.Subject] = [*requests] or [contract]
     if case := Case.objects.filter(IS_OPEN, contract=contract).first():
         plan = arrangements.agree_plan(case, chosen, today, author, **terms)
     else:
         plan = plans.create(contract, chosen, today=today, author=author, **terms)
         context = {"plan": plan, "invoices": chosen, "grace_days": rules.GRACE_DAYS}
-        care_letters.issue(
-            care_letters.Draft(requests[0] if requests else contract, "instalments", context), today, author
-        )
+        care_letters.issue(care_letters.Draft(subjects[0], "instalments", context), today, author)
     text = gettext_lazy("Plan %(number)s is agreed: %(amount)s in %(count)s instalments.")
-    for subject in requests or [contract]:
+    for subject in subjects:
         care.log(subject, text, today, author, number=plan, amount=plan.amount, count=terms["count"])
     PlanRequest.objects.filter(pk__in=[each.pk for each in requests]).update(closed_on=today, plan=plan)
     return plan

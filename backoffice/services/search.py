@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from django.db import models
-from django.db.models import Prefetch, Q, QuerySet, Value
-from django.db.models.functions import Concat
+from django.db.models import Case, Prefetch, Q, QuerySet, Value, When
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
@@ -82,20 +83,21 @@ def _by_number(query: str) -> dict[int, list[Clue]]:
 
 
 def _by_text(needles: Sequence[str]) -> Iterator[QuerySet[Any, int]]:
-    """Each costs a scan, so it is read only if the ones before it have left room."""
-    known = Customer.objects.filter(anonymised_on=None)
-    whole_words = Q(*(("search_name__contains", f" {needle.strip()} ") for needle in needles))
-    is_partial = models.ExpressionWrapper(~whole_words, models.BooleanField())
+    """The second costs a join, and is read only if the first has left room."""
+    as_whole_words = Q(*(("search_name__contains", f" {needle.strip()} ") for needle in needles))
+    in_the_name = Q(*(("search_name__contains", needle) for needle in needles))
     yield (
-        known.containing(needles, "search_name")
-        .order_by(is_partial, "search_name", "pk")
+        Customer.objects.containing(needles)
+        .filter(anonymised_on=None)
+        .order_by(Case(When(as_whole_words, 0), When(in_the_name, 1), default=2), "search_name", "pk")
         .values_list("pk", flat=True)
     )
-    yield known.containing(needles).order_by("search_name", "pk").values_list("pk", flat=True)
-    on_the_point = Q(*(("point__search_text__contains", needle) for needle in needles), _connector=Q.OR)
+    on_the_point = [Q(point__search_text__contains=needle) for needle in needles]
+    on_either = [
+        Q(point__search_text__contains=each) | Q(customer__search_text__contains=each) for each in needles
+    ]
     yield (
-        Contract.objects.alias(text=Concat("customer__search_text", "point__search_text"))
-        .filter(on_the_point, *(Q(text__contains=needle) for needle in needles), customer__anonymised_on=None)
+        Contract.objects.filter(reduce(or_, on_the_point), *on_either, customer__anonymised_on=None)
         .order_by("customer__search_name", "customer_id")
         .values_list("customer_id", flat=True)
     )

@@ -14,8 +14,8 @@ M = TypeVar("M", bound="Searchable")
 class SearchableQuerySet(models.QuerySet[M]):
     """The copy follows writes in bulk too. `bulk_update` goes through `update`."""
 
-    def containing(self, needles: Iterable[str], column: str = "search_text") -> Self:
-        return self.filter(*(models.Q((f"{column}__contains", needle)) for needle in needles))
+    def containing(self, needles: Iterable[str]) -> Self:
+        return self.filter(*(models.Q(search_text__contains=needle) for needle in needles))
 
     def bulk_create(self, objs: Iterable[M], *args: Any, **kwargs: Any) -> list[M]:
         rows = list(objs)

@@ -18,7 +18,7 @@ MOST_WORDS = 8
 
 
 def fold(text: str) -> str:
-    """`D’Alò S.r.l.` is `dalo srl`."""
+    """`D'Alò S.r.l.` is `dalo srl`."""
     decomposed = unicodedata.normalize("NFKD", text.translate(_APOSTROPHES)).casefold()
     plain = "".join(each for each in decomposed if not unicodedata.combining(each)).translate(_NOT_DECOMPOSED)
     joined = _DOT_IN_INITIALS.sub("", _APOSTROPHE.sub("", plain))

@@ -27,7 +27,7 @@ from contracts.models.customer import BILLING_FIELDS
 from dunning.admin import case_actions
 from dunning.admin.forms import ReportedPaymentForm
 
-MOST_BILLS = 24
+MOST_BILLS = 16
 
 
 class OnCustomer(Action):
@@ -70,7 +70,7 @@ class Detour(OnCustomer):
     question: Any
     if_none: Any
 
-    def options(self) -> dict[int, str]:
+    def choices(self) -> dict[int, str]:
         """By the key of that record."""
         raise NotImplementedError
 
@@ -81,15 +81,15 @@ class Detour(OnCustomer):
         return redirect(f"{self.url_of(pk)}?{urlencode({'next': self.get_success_url()})}")
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if not (options := self.options()):
+        if not (choices := self.choices()):
             raise Refusal(self.if_none)
-        return self.go_to(*options) if len(options) == 1 else super().get(request, *args, **kwargs)
+        return self.go_to(*choices) if len(choices) == 1 else super().get(request, *args, **kwargs)
 
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form(form_class)
-        options = self.options()
-        form.fields["which"].label, form.fields["which"].choices = self.question, list(options.items())
-        form.initial["which"] = next(iter(options), None)
+        choices = self.choices()
+        form.fields["which"].label, form.fields["which"].choices = self.question, list(choices.items())
+        form.initial["which"] = next(iter(choices), None)
         return form
 
     def form_valid(self, form: forms.Form) -> HttpResponse:
@@ -104,7 +104,7 @@ class TakeSelfReading(Detour):
     question = gettext_lazy("Supply")
     if_none = gettext_lazy("The customer has no supply running today.")
 
-    def options(self) -> dict[int, str]:
+    def choices(self) -> dict[int, str]:
         running = self.record.contracts.filter(
             Q(ends_on=None) | Q(ends_on__gte=self.today), starts_on__lte=self.today
         )
@@ -126,7 +126,7 @@ class ResendBill(Detour):
     def is_offered(cls, record: Customer) -> bool:
         return super().is_offered(record) and Bill.objects.filter(contract__customer=record).exists()
 
-    def options(self) -> dict[int, str]:
+    def choices(self) -> dict[int, str]:
         bills = (
             Bill.objects.filter(contract__customer=self.record)
             .select_related("contract__point")
@@ -180,18 +180,24 @@ class ReportPayment(OnCustomer):
         }
 
 
+def _own(name: str) -> Any:
+    """The record's own field, in a plain box."""
+    field: Any = Customer._meta.get_field(name)
+    return field.formfield() if field.choices else field.formfield(widget=forms.TextInput)
+
+
 class ContactsForm(StyledForm):
+    street, postcode, city, province = map(_own, ADDRESS_FIELDS)
+    billing_street, billing_postcode, billing_city, billing_province = map(_own, BILLING_FIELDS)
+    mobile, contact_person, bill_delivery = map(_own, ("mobile", "contact_person", "bill_delivery"))
+    email, pec = map(_own, ("email", "pec"))
+
     rows = (
         (gettext_lazy("Address"), ADDRESS_FIELDS),
         (gettext_lazy("Billing address, if different"), BILLING_FIELDS),
         (gettext_lazy("Contacts"), ("mobile", "contact_person", "bill_delivery")),
         ("", ("email", "pec")),
     )
-    WIDGETS = dict.fromkeys(("email", "pec"), forms.TextInput)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        self.base_fields = forms.fields_for_model(Customer, details.CONTACTS, widgets=self.WIDGETS)
-        super().__init__(*args, **kwargs)
 
 
 class ChangeContacts(OnCustomer):
@@ -266,29 +272,19 @@ class ChangeIban(OnCustomer):
         return _("Mandate %(reference)s is in force.") % {"reference": mandate}
 
 
+def _consent(name: str) -> forms.Field:
+    field: Any = Customer._meta.get_field(name)
+    return forms.BooleanField(label=capfirst(field.verbose_name), required=False)
+
+
 class ConsentsForm(StyledForm):
+    marketing_consent_on, partners_consent_on, profiling_consent_on = map(_consent, details.CONSENTS)
     on = forms.DateField(label=gettext_lazy("Given or withdrawn on"))
     source = forms.CharField(
         label=gettext_lazy("How the customer told us"),
         max_length=200,
         help_text=gettext_lazy("On the phone, by e-mail, on a signed form."),
     )
-
-    def __init__(self, *args: Any, customer: Customer, **kwargs: Any) -> None:
-        self.base_fields = {
-            name: self._consent(customer, name) for name in details.CONSENTS
-        } | self.base_fields
-        super().__init__(*args, **kwargs)
-
-    @staticmethod
-    def _consent(customer: Customer, name: str) -> forms.Field:
-        since = getattr(customer, name)
-        return forms.BooleanField(
-            label=capfirst(details.label_of(Customer, name)),
-            required=False,
-            initial=bool(since),
-            help_text=_("Given on %(day)s.") % {"day": day(since)} if since else "",
-        )
 
 
 class ChangeConsents(OnCustomer):
@@ -299,8 +295,14 @@ class ChangeConsents(OnCustomer):
     intro = gettext_lazy("Each stands by itself. One that you leave as it is keeps its date.")
     form_class = ConsentsForm
 
-    def get_form_kwargs(self) -> dict[str, Any]:
-        return super().get_form_kwargs() | {"customer": self.record, "initial": {"on": self.today}}
+    def get_form(self, form_class: Any = None) -> Any:
+        form: Any = super().get_form(form_class)
+        form.initial["on"] = self.today
+        for name in details.CONSENTS:
+            if since := getattr(self.record, name):
+                form.initial[name] = True
+                form.fields[name].help_text = _("Given on %(day)s.") % {"day": day(since)}
+        return form
 
     def perform(self, **data: Any) -> str:
         details.change_consents(self.record, data, data["on"], data["source"], self.today, self.user)

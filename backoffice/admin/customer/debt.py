@@ -104,9 +104,7 @@ class Arrears:
         message = (
             _("The distributor was asked to reactivate on %(day)s. The supply is expected back by %(by)s.")
             if self.today <= by
-            else _(
-                "The distributor was asked to reactivate on %(day)s, and is late since %(by)s. Tell the credit team."
-            )
+            else _("The distributor was asked to reactivate on %(day)s, and is late: it was due by %(by)s.")
         )
         return message % {"day": day(sent_on), "by": day(by)}
 

@@ -17,7 +17,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from backoffice.services import details
-from billing.models import Invoice, Mandate, Payment, Reading, Reversal, Sending
+from billing.models import Invoice, Mandate, Reading, Reversal, Sending
 from billing.services import reading_words
 from common.admin.actions import may
 from common.admin.columns import record_url
@@ -94,12 +94,13 @@ class History:
         )
         events = events.filter(kind__in=(Event.Kind.NOTE, Event.Kind.REMINDED)) if self.only_notes else events
         related = ("letter__handover", "request__handover", "hold__invoice", "hold__contract__point")
-        events = events.select_related("author", "delivery", "outcome", *related).defer("letter__content")
+        events = events.select_related(
+            "author", "delivery", "outcome", "case__contract__point", *related
+        ).defer("letter__content")
         for event in self._latest(events, "happened_on", "recorded_at"):
             told, url = _entry(event), reverse("admin:dunning_case_change", args=[event.case_id])
-            yield Line(
-                told.on, told.title, told.detail, told.author, told.icon, told.tone, url, event.recorded_at
-            )
+            detail = " · ".join(filter(None, [told.detail, event.case.contract.point.code]))
+            yield Line(told.on, told.title, detail, told.author, told.icon, told.tone, url, event.recorded_at)
 
     def _letters(self) -> Iterator[Line]:
         for letter in self._latest(

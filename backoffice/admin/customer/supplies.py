@@ -87,7 +87,8 @@ def _buttons(request: HttpRequest, contract: Contract) -> list[Button]:
     screen: Any = admin.site.get_model_admin(Contract)
     here = record_url(contract.customer)
     # The contract's own button leads on to the point's, and would forget the way back.
-    reading = f"{reading_actions.point_url(contract.point_id, ContractSelfReading.name)}?{urlencode({'next': here})}"
+    reading = reading_actions.point_url(contract.point_id, ContractSelfReading.name)
+    reading += f"?{urlencode({'next': here})}"
     return [
         replace(button, url=reading) if button.label == ContractSelfReading.label else button
         for button in screen.buttons(request, contract, here)

@@ -6,7 +6,8 @@ from datetime import date
 from backoffice.demo import staff
 from backoffice.demo.script import on
 from backoffice.services import details, instalments
-from billing.models import Plan
+from billing.models import Invoice, Plan, in_a_plan
+from billing.rules.instalments import RIGHT_FROM_AMOUNT
 from common.errors import Refusal
 from common.roles import Role
 from contracts.models import CareEvent, Customer
@@ -35,9 +36,23 @@ def a_customer_in_arrears_asks_what_to_pay(today: date) -> None:
 
 
 @on(date(2026, 1, 30))
-def two_customers_ask_for_instalments(today: date) -> None:
-    _ask("D000314", Plan.Ground.ANOMALOUS, "La bolletta è molto più alta delle precedenti.", today)
-    _ask("D000039", Plan.Ground.GRANTED, "Ha avuto una spesa imprevista.", today)
+def a_firm_in_arrears_asks_for_instalments(today: date) -> None:
+    invoice = instalments.open_invoices(Customer.objects.get(code="D000039")).first()
+    _ask(invoice, Plan.Ground.GRANTED, "Ha avuto una spesa imprevista.", today)
+
+
+@on(date(2026, 2, 2))
+def a_household_claims_its_right_to_instalments(today: date) -> None:
+    coming = Invoice.objects.filter(
+        ~in_a_plan(),
+        unpaid__gte=RIGHT_FROM_AMOUNT,
+        due_on__gt=today,
+        contract__customer__kind=Customer.Kind.HOUSEHOLD,
+        contract__customer__mandates=None,
+        contract__cases=None,
+    )
+    invoice = coming.order_by("-unpaid", "pk").first()
+    _ask(invoice, Plan.Ground.ANOMALOUS, "La bolletta è molto più alta delle precedenti.", today)
 
 
 def _note(code: str, text: str, today: date) -> None:
@@ -46,9 +61,9 @@ def _note(code: str, text: str, today: date) -> None:
     )
 
 
-def _ask(code: str, ground: str, note: str, today: date) -> None:
-    customer = Customer.objects.get(code=code)
-    if dearest := instalments.open_invoices(customer).order_by("unpaid").last():
+def _ask(invoice: Invoice | None, ground: str, note: str, today: date) -> None:
+    if invoice:
+        operator = staff.member(Role.OPERATOR)
         instalments.ask(
-            customer, [dearest], today, staff.member(Role.OPERATOR), count=3, ground=ground, note=note
+            invoice.contract.customer, [invoice], today, operator, count=3, ground=ground, note=note
         )

@@ -152,5 +152,5 @@ def test_odd_input_finds_nobody_and_stays_text(nicolo, as_role):
 def test_a_search_takes_the_same_queries_however_many_match(django_assert_num_queries):
     for _ in range(5):
         person("Omonimo Rossi")
-    with django_assert_num_queries(6):
+    with django_assert_num_queries(5):
         assert len(find("rossi", 10)) == 5
