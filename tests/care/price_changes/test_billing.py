@@ -1,13 +1,16 @@
 """10 kWh a day at 0,10 €, and 10 € a month, unless a test says otherwise."""
 
 from decimal import Decimal as D
+from io import BytesIO
 
 import pytest
+from pypdf import PdfReader
 
 from billing.models import Item
 from billing.rules.bills.content import Group
 from billing.services import items
 from billing.services.bills import issuing
+from billing.services.bolletta import pages
 from billing.services.price_changes import one_contract
 from contracts.models import Contract, SupplyPoint
 from contracts.models.service_request import PowerChange
@@ -46,7 +49,8 @@ def test_one_bill_prices_each_side_of_the_change_at_its_own_offer(home):
     assert [(o.code, o.expires_on) for o in heading.former_offers] == [
         (change.old_offer.code, day("2026-04-10"))
     ]
-    assert "Dal 11/04/2026" in bill.content.messages[0]
+    text = " ".join(page.extract_text() for page in PdfReader(BytesIO(pages.as_pdf(bill.content))).pages)
+    assert (text.count("Tipo di prezzo"), "Dal 11/04/2026 si applica" in text) == (2, True)
 
 
 def test_earlier_days_are_billed_billed_again_and_settled_at_the_old_offer(home):

@@ -6,7 +6,7 @@ from billing.services.price_changes import campaigns, facts, one_contract, right
 from common.errors import Invalid, Refusal
 from contracts.models import CareLetter, Offer, PriceChange
 from tests.billed import Billed, flat_offer
-from tests.care.price_changes.helpers import exported, indemnities, post, run, states
+from tests.care.price_changes.helpers import exported, indemnities, post, run, states, with_sheet
 from tests.story import day
 
 pytestmark = pytest.mark.django_db
@@ -139,3 +139,13 @@ def test_an_operator_takes_back_a_customers_move_and_not_a_managers_change(as_ro
     for change in PriceChange.objects.all():
         operator.post(reverse("admin:contracts_pricechange_call-off", args=[change.pk]), {"reason": "No"})
     assert states() == ["waiting", "withdrawn"]
+
+
+def test_a_manager_chooses_what_an_offer_renews_into(as_role):
+    manager, new = as_role("manager"), with_sheet(flat_offer(gas=True))
+    old = Offer.objects.get(code="GAS-CASA-INDICE")
+    url = reverse("admin:contracts_offer_renewal", args=[old.pk])
+
+    assert b"move to Prova v1" in manager.post(url, {"into": new.pk}, follow=True).content
+    assert manager.get(url).context["form"]["into"].value() == new.pk
+    assert b"12 months more" in manager.post(url, {"into": ""}, follow=True).content
