@@ -21,14 +21,12 @@ def test_a_form_with_no_statement_takes_a_point_in_arrears_back_to_occupation(pa
     log_in("manager")
 
     menu(page, "Volture")
-    blank = page.request.get(
-        page.get_by_role("link", name="Modulo da compilare").get_attribute("href")
-    ).body()
+    blank = page.request.get(page.get_by_role("link", name="Modulo PDF").get_attribute("href")).body()
     contract = home.contract
     filled = fill(
         blank, **FILLED, point_code=contract.point.code, offer=f"{contract.offer.code}/1", iban=IBAN
     )
-    page.get_by_role("link", name="Carica un modulo compilato").click()
+    page.get_by_role("link", name="Carica modulo").click()
     choose(page, "file", "modulo.pdf", filled)
     submit(page)
     expect(page.locator("[name=name]")).to_have_value("Niccolò D’Arrivo")

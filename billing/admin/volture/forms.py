@@ -89,7 +89,7 @@ class DetailsForm(StyledForm):
     account_holder = forms.CharField(label=_("Account holder, if another"), max_length=200, required=False)
     pays_by_card = _tick(_("Pays by card"))
 
-    rows = (
+    rows: Any = (
         (_("Dates"), ("opened_on", "signed_on", "wanted_on")),
         (_("Sworn statements"), ("title", "title_details", "occupied_on")),
         ("", ("has_no_tie",)),
@@ -143,7 +143,7 @@ class RequestForm(PartyForm, DetailsForm):
     signed_form = Attachment(label=_("The signed form, if there is one"), required=False)
 
     NEW_POINT = ("point_voltage", "point_power_kw", "point_distributor")
-    rows = (
+    rows: Any = (
         (_("The supply point"), ("point_code",)),
         (_("Only for a point that is not ours yet"), POINT_ADDRESS),
         ("", NEW_POINT),

@@ -17,7 +17,7 @@ from common.admin.actions import Action, Download
 from common.admin.columns import record_url
 from common.errors import Refusal
 from contracts.formats import voltura_form
-from contracts.models import Contract, Offer, SupplyPoint, Voltura
+from contracts.models import Contract, Customer, Offer, SupplyPoint, Voltura
 from contracts.services.parties import compact
 
 ADD = "contracts.add_voltura"
@@ -49,8 +49,8 @@ class Upload(Action):
     permission = ADD
     form_class = UploadForm
     intro = gettext_lazy(
-        "Our own PDF, filled in on a computer and saved. Its fields are read, and you check them before anything "
-        "is recorded. A scan or a photo can't be read: type that request in."
+        "Our own PDF, filled in on a computer and saved. Its fields are read, and you check them before "
+        "anything is recorded. A scan or a photo can't be read: type that request in."
     )
 
     def form_valid(self, form: forms.Form) -> HttpResponse:
@@ -106,7 +106,11 @@ class New(Action):
         kwargs = super().get_form_kwargs() | {"point": self.point}
         if self.upload and self.request.method == "GET":
             # Bound, so that whatever the newcomer left out or got wrong is marked at once.
-            defaults = {"opened_on": self.today, "point_voltage": SupplyPoint.Voltage.LOW}
+            defaults = {
+                "opened_on": self.today,
+                "point_voltage": SupplyPoint.Voltage.LOW,
+                "bill_delivery": Customer.BillDelivery.PAPER,
+            }
             kwargs["data"] = defaults | self._from_paper()
         return kwargs
 

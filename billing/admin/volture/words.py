@@ -10,8 +10,8 @@ WHY = {
         "It is the date asked for: the point has no arrears, and occupation began on %(occupied)s."
     ),
     Basis.NO_TIE: _(
-        "It is the date asked for: the point has arrears of %(arrears)s, but the newcomer states that they have "
-        "no tie to that debt."
+        "It is the date asked for: the point has arrears of %(arrears)s, but the newcomer states that "
+        "they have no tie to that debt."
     ),
     Basis.OCCUPATION: _(
         "The point has arrears of %(arrears)s, and the newcomer has not stated that they have no tie to that "
@@ -19,8 +19,8 @@ WHY = {
     ),
     Basis.OLD_START: _(
         "The point has arrears of %(arrears)s, and the newcomer has not stated that they have no tie to that "
-        "debt. Occupation began on %(occupied)s, no later than the old contract, so the voltura runs from that "
-        "contract's second day, and they owe the consumption from then."
+        "debt. Occupation began on %(occupied)s, no later than the old contract, so the voltura runs from "
+        "that contract's second day, and they owe the consumption from then."
     ),
     Basis.CHANGE_OF_SELLER: _(
         "It is the date asked for. The point comes from another seller, so it can be at most 60 days after "

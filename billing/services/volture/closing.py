@@ -3,7 +3,7 @@
 from datetime import date
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -22,11 +22,17 @@ def _old_bills(voltura: Voltura) -> QuerySet[Bill]:
     return Bill.objects.standing().filter(contract=voltura.old_contract_id).order_by("pk")
 
 
+def closing_bills(carried_out_on: object, effective_on: object) -> QuerySet[Bill]:
+    """One made before the voltura, for a later last day, does not count."""
+    is_for_this_end = Q(issued_on__gte=carried_out_on) | Q(last__lt=effective_on)
+    return Bill.objects.standing().filter(is_for_this_end, kind__in=FINAL).order_by("pk")
+
+
 def closing_bill(voltura: Voltura) -> Bill | None:
-    """An earlier one, made for another last day, does not count."""
     if not voltura.carried_out_on:
         return None
-    return _old_bills(voltura).filter(kind__in=FINAL, issued_on__gte=voltura.carried_out_on).first()
+    bills = closing_bills(voltura.carried_out_on, voltura.effective_on)
+    return bills.filter(contract=voltura.old_contract_id).first()
 
 
 def billed_past_the_end(voltura: Voltura) -> QuerySet[Bill]:

@@ -5,19 +5,12 @@ from datetime import date
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
-from billing.models import Bill
-from billing.rules.bills.content import FINAL
 from billing.services.volture import assessment, closing, handover
 from common.errors import Refusal
 from contracts.models import Voltura
-from contracts.models.voltura import State
+from contracts.models.voltura import UNDECIDED, State
 
 logger = logging.getLogger(__name__)
-
-
-def is_billed() -> Exists:
-    bills = Bill.objects.standing().filter(kind__in=FINAL, issued_on__gte=OuterRef("carried_out_on"))
-    return Exists(bills.filter(contract=OuterRef("old_contract")))
 
 
 def bring_up_to_date(today: date) -> None:
@@ -27,10 +20,19 @@ def bring_up_to_date(today: date) -> None:
         in_hand.filter(state=State.ACCEPTED, effective_on__lte=today),
         lambda voltura: handover.carry_out(voltura, today, None),
     )
+    _each(in_hand.filter(state__in=UNDECIDED), lambda voltura: _follow_the_arrears(voltura, today))
+    bills = closing.closing_bills(OuterRef("carried_out_on"), OuterRef("effective_on"))
     _each(
-        in_hand.filter(is_billed(), awaits_bill=True),
+        in_hand.filter(Exists(bills.filter(contract=OuterRef("old_contract"))), awaits_bill=True),
         lambda voltura: closing.note_bill(assessment.locked(voltura, State.CARRIED_OUT), today),
     )
+
+
+def _follow_the_arrears(voltura: Voltura, today: date) -> None:
+    """So that the list and the export show the date that accepting it would give."""
+    voltura = assessment.locked(voltura, *UNDECIDED)
+    assessment.work_out(voltura, today)
+    voltura.save()
 
 
 def _each(volture: QuerySet[Voltura], work: Callable[[Voltura], object]) -> None:

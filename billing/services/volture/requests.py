@@ -130,7 +130,7 @@ def add_documents(
 
 @transaction.atomic
 def accept(voltura: Voltura, today: date, author: User | None, *, seen: date | None = None) -> Voltura:
-    """`seen` is the effective date that the person had before them. If it has come, the point changes hands."""
+    """`seen` is the effective date that the person saw. If it has come, the point changes hands at once."""
     voltura = assessment.locked(voltura, State.RECEIVED)
     assessment.work_out(voltura, today)
     if obstacles := assessment.obstacles(voltura, today):

@@ -88,3 +88,12 @@ def test_a_contract_billed_elsewhere_stays_in_hand_until_someone_confirms_its_cl
     assert closing.confirm_closed_elsewhere(voltura, "NC 12", today, None).closed_on == today
     with pytest.raises(Refusal):
         closing.confirm_closed_elsewhere(voltura, "NC 12", today, None)
+
+
+def test_a_closing_bill_that_was_issued_before_the_answer_counts(home):
+    home.change(ends_on=day("2026-03-31"))
+    last = home.bill("2026-03")
+    received = {"signed_on": "2026-03-30", "opened_on": "2026-03-30"}
+    voltura, _newcomer = takes_over(home, "2026-04-07", "2026-04-01", has_no_tie=True, **received)
+    daily.bring_up_to_date(day("2026-04-07"))
+    assert (closing.closing_bill(voltura), again(voltura).closed_on) == (last, day("2026-04-07"))

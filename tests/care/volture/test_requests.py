@@ -122,6 +122,9 @@ def test_the_arrears_that_count_are_those_of_the_day_of_acceptance():
     story.bill()
     voltura = ask(story.contract.point, TODAY, "2026-03-01", occupied_on="2026-01-10")
     story.pay("100")
+    assert again(voltura).effective_on == day("2026-01-10")
+    daily.bring_up_to_date(TODAY)
+    assert again(voltura).effective_on == day("2026-03-01")
     with pytest.raises(Refusal, match="has changed in the meantime"):
         requests.accept(voltura, TODAY, None, seen=day("2026-01-10"))
     assert requests.accept(voltura, TODAY, None).effective_on == day("2026-03-01")
