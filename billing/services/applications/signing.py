@@ -14,7 +14,7 @@ from contracts.rules import starting
 from contracts.rules.starting import Start, Topic
 from contracts.services import care, care_letters, parties
 
-SERIES = "NC"
+SERIES = "ADE"
 
 
 def sign(order: Order, today: date, author: User | None) -> list[Application]:

@@ -198,4 +198,4 @@ def test_a_pack_that_could_not_be_made_is_made_by_a_later_run():
 def test_electricity_and_gas_signed_together_share_their_papers_and_mandate():
     first, second = sign_all(light(), gas())
     assert (first.pack, first.mandate_reference) == (second.pack, second.mandate_reference)
-    assert (first.number, second.number) == ("NC-2026-000001", "NC-2026-000002")
+    assert (first.number, second.number) == ("ADE-2026-000001", "ADE-2026-000002")
