@@ -4,6 +4,7 @@ import logging
 
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse
+from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
@@ -22,3 +23,6 @@ def health(request: HttpRequest) -> HttpResponse:
         logger.error("The database does not answer: %s", error)
         return HttpResponse("unavailable\n", content_type="text/plain", status=503)
     return HttpResponse("ok\n", content_type="text/plain")
+
+
+urlpatterns = [path("", health, name="health")]

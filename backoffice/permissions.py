@@ -54,6 +54,7 @@ _CREDIT = _OPERATOR | {
     "dunning.view_audit",
     "contracts.import_supplies",
     "dunning.work_case",
+    "backoffice.view_reportfile",
 }
 
 _MANAGER = _CREDIT | {
@@ -72,9 +73,15 @@ _MANAGER = _CREDIT | {
     "contracts.add_indexvalue",
     "contracts.export_contract",
     "contracts.view_health_data",
+    "backoffice.view_management_reports",
+    *_may("view add change", "backoffice", "reportschedule"),
 }
 
-_ADMINISTRATOR = _MANAGER | _may("view add change", "common", "user")
+_ADMINISTRATOR = _MANAGER | {
+    *_may("view add change", "common", "user"),
+    *_may("view add change", "backoffice", "apitoken"),
+    "common.view_access",
+}
 
 PERMISSIONS = {
     Role.OPERATOR: _OPERATOR,

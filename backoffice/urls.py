@@ -5,14 +5,14 @@ from django.views.generic import RedirectView
 from backoffice.admin.exports import export
 from backoffice.admin.sandbox import MoveClock
 from backoffice.admin.search import Search
-from backoffice.health import health
 from contracts.admin.matters import OpenFile
 
 staff_only = admin.site.admin_view
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
-    path("health/", health, name="health"),
+    path("health/", include("backoffice.health")),
+    path("api/", include("backoffice.api.urls")),
     path("i18n/", include("django.conf.urls.i18n")),
     path("admin/export/<slug:kind>.<slug:file_format>", staff_only(export), name="export"),
     path("admin/clock/", staff_only(MoveClock.as_view()), name="move_clock"),

@@ -1,1 +1,1 @@
-from backoffice.admin import customer, debits, imports, outbox, privacy  # noqa: F401
+from backoffice.admin import access, customer, debits, imports, outbox, privacy, reports, tokens  # noqa: F401

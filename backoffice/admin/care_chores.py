@@ -3,6 +3,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from backoffice.admin import privacy
+from backoffice.admin.customer import instalments
 from billing.admin.applications import chores as applications
 from billing.admin.deposits import chores as deposits
 from billing.admin.endings import chores as endings
@@ -14,7 +15,17 @@ from common.admin.chores import Chore
 from contracts.services import care_letters
 from dunning.admin.complaints import chores as complaints
 
-FLOWS = (complaints, applications, volture, service_requests, endings, price_changes, deposits, privacy)
+FLOWS = (
+    complaints,
+    applications,
+    volture,
+    service_requests,
+    endings,
+    price_changes,
+    deposits,
+    instalments,
+    privacy,
+)
 
 
 def care_chores(request: HttpRequest) -> list[Chore]:

@@ -16,7 +16,7 @@ class Entry(NamedTuple):
     icon: str
     model: str  # "app.model"
     page: str = "changelist"
-    needs: str = "view"
+    permission: str = ""  # if it is not that of viewing the model
 
 
 class Group(NamedTuple):
@@ -45,7 +45,7 @@ GROUPS = [
             Entry(_("Queue"), "checklist", "dunning.case"),
             Entry(_("Dispatch"), "local_post_office", "dunning.handover"),
             Entry(_("Outbox"), "outbox", "common.message"),
-            Entry(_("Forecast"), "bar_chart", "dunning.case", "forecast", "export"),
+            Entry(_("Forecast"), "bar_chart", "dunning.case", "forecast", "dunning.export_case"),
         ],
         open_for=(Role.OPERATOR, Role.CREDIT),
     ),
@@ -93,6 +93,12 @@ GROUPS = [
             Entry(_("Requests to distributors"), "electric_meter", "dunning.request"),
             Entry(_("Holds"), "pause_circle", "dunning.hold"),
             Entry(_("Instalment plans"), "calendar_month", "billing.plan"),
+            Entry(
+                _("Requests for instalments"),
+                "event_upcoming",
+                "billing.planrequest",
+                permission="billing.view_plan",
+            ),
             Entry(_("CMOR claims"), "request_quote", "dunning.cmorclaim"),
             Entry(_("Write-offs and refunds"), "ink_eraser", "billing.adjustment"),
             Entry(_("SEPA mandates"), "edit_document", "billing.mandate"),
@@ -113,6 +119,8 @@ GROUPS = [
             Entry(_("Distributors"), "lan", "contracts.distributor"),
             Entry(_("Closing days"), "event_busy", "common.closingday"),
             Entry(_("Users"), "manage_accounts", "common.user"),
+            Entry(_("API tokens"), "key", "backoffice.apitoken"),
+            Entry(_("Activity record"), "manage_search", "common.access"),
         ],
         open_for=(Role.ADMINISTRATOR,),
     ),
@@ -141,7 +149,7 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
 
 
 def _is_allowed(request: HttpRequest, entry: Entry) -> bool:
-    return may(request, entry.model.replace(".", f".{entry.needs}_"))
+    return may(request, entry.permission or entry.model.replace(".", ".view_"))
 
 
 def _item(entry: Entry) -> dict[str, Any]:

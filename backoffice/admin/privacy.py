@@ -52,8 +52,8 @@ class Anonymise(Action):
     template_name = "care/anonymise.html"
     intro = gettext_lazy(
         "It erases the name, codes, addresses, contacts, notes, letters and attachments, and can't be "
-        "undone. Amounts, dates and document numbers stay. So do backups, and files that hold many customers, "
-        "such as bank statements and batches."
+        "undone. Amounts, dates and document numbers stay. So do backups, and files that hold many "
+        "customers, such as bank statements and batches."
     )
 
     @classmethod

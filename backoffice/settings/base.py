@@ -1,6 +1,6 @@
 import django_stubs_ext
 
-from backoffice.settings.environment import ASSETS, HOME, SANDBOX, env, pinned_date, secret_key
+from backoffice.settings.environment import ASSETS, HOME, SANDBOX, env, pinned_date
 
 # Lets Django's classes take type arguments at run time.
 django_stubs_ext.monkeypatch()
@@ -8,14 +8,6 @@ django_stubs_ext.monkeypatch()
 FORNITURA_HOME = HOME
 FORNITURA_SANDBOX = SANDBOX
 FORNITURA_TODAY = pinned_date()
-
-SECRET_KEY = secret_key()
-DEBUG = env.bool("FORNITURA_DEBUG", default=False)
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", *env.list("FORNITURA_HOSTS", default=[])]
-
-if env.bool("FORNITURA_HTTPS", default=False):
-    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 
 INSTALLED_APPS = [
     "backoffice",
@@ -34,20 +26,15 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "import_export",
     "simple_history",
-]
-
-MIDDLEWARE = [
-    "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
-    "common.middleware.ignore_browser_language",
-    "django.middleware.locale.LocaleMiddleware",
-    "django.middleware.common.CommonMiddleware",
-    "django.middleware.csrf.CsrfViewMiddleware",
-    "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.messages.middleware.MessageMiddleware",
-    "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "simple_history.middleware.HistoryRequestMiddleware",
+    "axes",
+    "csp",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
+    "django_filters",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 
 ROOT_URLCONF = "backoffice.urls"
@@ -65,14 +52,6 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 60,
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-
-AUTH_USER_MODEL = "common.User"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
-]
-LOGIN_URL = "admin:login"
-LOGIN_REDIRECT_URL = "admin:index"
 
 LANGUAGE_CODE = "it"
 LANGUAGES = [("it", "Italiano"), ("en", "English")]

@@ -43,6 +43,7 @@ CELERY_BEAT_SCHEDULE = {
     "dunning-sweep": {"task": "dunning.tasks.sweep", **_EVERY_MINUTE},
     "billing-sweep": {"task": "billing.tasks.sweep", **_EVERY_MINUTE},
     "contracts-sweep": {"task": "contracts.tasks.sweep", **_EVERY_MINUTE},
+    "backoffice-sweep": {"task": "backoffice.tasks.sweep", **_EVERY_MINUTE},
     "audit": {"task": "dunning.tasks.run_audit", "schedule": crontab(minute=30, hour=3)},
     "receipts": {"task": "dunning.tasks.read_receipts", **_EVERY_MINUTE},
     "outbox-sweep": {"task": "common.tasks.sweep", **_EVERY_MINUTE},

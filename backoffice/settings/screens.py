@@ -13,6 +13,7 @@ UNFOLD = {
         lambda request: static("css/screens.css"),
         lambda request: static("css/dunning.css"),
         lambda request: static("css/customer.css"),
+        lambda request: static("css/reports.css"),
     ],
     "SCRIPTS": [lambda request: static("js/screens.js"), lambda request: static("js/search.js")],
     "COLORS": {

@@ -1,3 +1,4 @@
+from common.models.access import Access
 from common.models.counter import Counter
 from common.models.document import Document
 from common.models.fields import MoneyField
@@ -7,6 +8,7 @@ from common.models.receipt import Inbox, Receipt
 from common.models.upload import ImportedFile
 
 __all__ = [
+    "Access",
     "ClosingDay",
     "Counter",
     "Document",

@@ -1,0 +1,2 @@
+def forget_old_keys() -> None:
+    pass

@@ -1,0 +1,5 @@
+"""Registers for the accountant."""
+
+from backoffice.reports.base import Report
+
+REPORTS: list[type[Report]] = []

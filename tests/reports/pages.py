@@ -1,0 +1,5 @@
+LOWEST = {}
+
+
+def furnish(user, today):
+    pass
