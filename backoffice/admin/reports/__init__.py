@@ -1,0 +1,1 @@
+from backoffice.admin.reports import files  # noqa: F401
