@@ -1,0 +1,73 @@
+"""Reading a pick, and leading from a row to its record."""
+
+from collections.abc import Collection
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+from django.db.models import Model
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from backoffice.reports.base import Query
+from backoffice.reports.shapes import Figure, Pick
+from common.errors import Refusal
+
+TENTH = Decimal("0.1")
+
+
+def unknown() -> Refusal:
+    return Refusal(_("This report has no such figure. Open it again, and choose one of its figures."))
+
+
+def choice(pick: Pick, key: str, options: Collection[str]) -> str:
+    if pick.get(key) not in options:
+        raise unknown()
+    return pick[key]
+
+
+def optional(pick: Pick, key: str, options: Collection[str]) -> str:
+    return choice(pick, key, options) if key in pick else ""
+
+
+def record_id(pick: Pick, key: str) -> int:
+    text = pick.get(key, "")
+    if not (text.isascii() and text.isdigit() and len(text) < 19):
+        raise unknown()
+    return int(text)
+
+
+def month_key(month: date) -> str:
+    return month.isoformat()[:7]
+
+
+def month_of(pick: Pick, query: Query) -> date | None:
+    months = {month_key(month): month for month in query.months()}
+    return months.get(optional(pick, "month", months))
+
+
+def months_begun(query: Query) -> list[date]:
+    return [month for month in query.months() if month <= query.as_of]
+
+
+def figure(value: Decimal | int, pick: Pick, **more: str) -> Figure:
+    """A zero has no rows to lead to."""
+    return Figure(value, {**pick, **more} if value else None)
+
+
+def record(label: StrOrPromise, model: type[Model], pk: Any) -> Figure:
+    meta = model._meta
+    return Figure(label, url=reverse(f"admin:{meta.app_label}_{meta.model_name}_change", args=[pk]))
+
+
+def titled(*parts: StrOrPromise | None) -> str:
+    return " · ".join(str(part) for part in parts if part)
+
+
+def ratio(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
+    return (Decimal(part) / whole).quantize(TENTH, ROUND_HALF_UP) if whole > 0 else None
+
+
+def percent(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
+    return ratio(100 * part, whole)
