@@ -14,6 +14,7 @@ urlpatterns = [
     path("health/", include("backoffice.health")),
     path("api/", include("backoffice.api.urls")),
     path("i18n/", include("django.conf.urls.i18n")),
+    path("admin/", include("backoffice.security.urls")),
     path("admin/export/<slug:kind>.<slug:file_format>", staff_only(export), name="export"),
     path("admin/clock/", staff_only(MoveClock.as_view()), name="move_clock"),
     path("admin/attachments/<int:file_id>/", staff_only(OpenFile.as_view()), name="attachment"),

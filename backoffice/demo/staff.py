@@ -10,6 +10,7 @@ from django.contrib.auth.models import Group
 from django.utils.crypto import salted_hmac
 
 from backoffice.demo import portfolio
+from backoffice.security import lockout, two_factor
 from common import clock
 from common.errors import Refusal
 from common.models import User
@@ -46,6 +47,10 @@ def set_up_logins() -> None:
         user.is_staff = user.is_active = True
         user.save()
         user.groups.add(Group.objects.get(name=role.value))
+        if two_factor.is_enrolled(user):
+            two_factor.remove(user, None)
+        if lockout.locked().filter(username=username).exists():
+            lockout.unlock(user, None)
 
 
 def member(role: Role) -> User:

@@ -60,6 +60,9 @@ class Action(FormView):
         """Whether to show the button. The service still has the last word."""
         return True
 
+    def is_allowed(self) -> bool:
+        return may(self.request, self.permission)
+
     def perform(self, **data: Any) -> StrOrPromise:
         """Call the service, and return what to tell the user."""
         raise NotImplementedError
@@ -78,7 +81,7 @@ class Action(FormView):
         return self.request.user
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if not may(request, self.permission):
+        if not self.is_allowed():
             raise PermissionDenied
         if "pk" in kwargs:
             self.record = get_object_or_404(self.screen.model, pk=kwargs["pk"])
