@@ -64,9 +64,15 @@ def draw(
     frame = _frame(style, labels, {tick: format_number(tick) + unit for tick in ticks}, *size)
     drawn = []
     for place, ((name, values), colour) in enumerate(zip(series.items(), cycle(COLOURS))):
-        known = {at: (value, f"{labels[at]}: {words(value)}") for at, value in enumerate(values) if value is not None}
+        known = {
+            at: (value, f"{labels[at]}: {words(value)}")
+            for at, value in enumerate(values)
+            if value is not None
+        }
         if style == "line":
-            dots = [(round(frame.middle(at)), frame.level(value), text) for at, (value, text) in known.items()]
+            dots = [
+                (round(frame.middle(at)), frame.level(value), text) for at, (value, text) in known.items()
+            ]
             moves = ("L" if at - 1 in known else "M" for at in known)
             path = " ".join(f"{move}{x} {y}" for move, (x, y, _text) in zip(moves, dots, strict=True))
             drawn.append(Series(name, colour, path, dots, []))
@@ -109,7 +115,11 @@ class _Frame:
     def rules(self) -> Iterator[tuple[int, int, int, int, bool]]:
         for tick in self.ticks:
             level = self.level(tick)
-            ends = (level, TOP, level, self.bottom) if self.lying else (self.left, level, self.width - RIGHT, level)
+            ends = (
+                (level, TOP, level, self.bottom)
+                if self.lying
+                else (self.left, level, self.width - RIGHT, level)
+            )
             yield *ends, tick == 0
 
     def texts(self) -> Iterator[tuple[int, int, str, str]]:
@@ -131,7 +141,9 @@ def _frame(style: Style, labels: Sequence[str], ticks: dict[Decimal, str], width
     letters = (width - left - RIGHT) / max(len(labels), 1) / LETTER
     longest = max(map(len, labels), default=0)
     if style != "line" and longest > max(letters, LONGEST_MONTH):
-        short = [[label if len(label) <= LONGEST_LABEL else f"{label[: LONGEST_LABEL - 1]}…"] for label in labels]
+        short = [
+            [label if len(label) <= LONGEST_LABEL else f"{label[: LONGEST_LABEL - 1]}…"] for label in labels
+        ]
         left, bottom = round(min(longest, LONGEST_LABEL) * LETTER) + 14, TOP + ROW * len(labels)
         return _Frame(width, bottom + 2 * LINE, left, bottom, ticks, short, lying=True)
     longest_word = max((len(word) for label in labels for word in label.split()), default=1)

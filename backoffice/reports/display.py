@@ -18,6 +18,7 @@ from common.templatetags.fornitura import NOTHING
 PLACES = {Kind.MONEY: 2, Kind.PRICE: 6, Kind.PERCENT: 1, Kind.DAYS: 1}
 UNITS = {Kind.MONEY: "\N{NO-BREAK SPACE}€", Kind.PERCENT: "%"}
 WORDS = (Kind.TEXT, Kind.DAY, Kind.MONTH)
+SCREEN_ROWS = 2000  # of each table; the rest are for an export
 CHART_SIZE = (840, 200)
 
 

@@ -2,30 +2,11 @@
 
 from datetime import date
 
-from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from backoffice.models.reports import Frequency, Period
 from backoffice.reports.base import Span
 from common.workdays import plus, plus_months
-
-
-class Period(models.TextChoices):
-    TODAY = "today", _("Today")
-    YESTERDAY = "yesterday", _("Yesterday")
-    LAST_WEEK = "last-week", _("Last week")
-    THIS_MONTH = "this-month", _("This month")
-    LAST_MONTH = "last-month", _("Last month")
-    LAST_QUARTER = "last-quarter", _("Last quarter")
-    TWELVE_MONTHS = "twelve-months", _("Last 12 months")
-    THIS_YEAR = "this-year", _("This year")
-    LAST_YEAR = "last-year", _("Last year")
-
-
-class Frequency(models.TextChoices):
-    DAILY = "daily", _("Every day")
-    WEEKLY = "weekly", _("Every week")
-    MONTHLY = "monthly", _("Every month")
-
 
 PRESETS = {
     Span.DAY: {

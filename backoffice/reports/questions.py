@@ -10,9 +10,10 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from backoffice.models.reports import Period
 from backoffice.reports import library
 from backoffice.reports.base import FILTERS, Query, Report, Shelf, Span
-from backoffice.reports.periods import Period, days_of, months_ending, whole_year
+from backoffice.reports.periods import days_of, months_ending, whole_year
 from backoffice.reports.shapes import Pick, Result
 from common.errors import Invalid, Refusal
 from contracts.models import Customer, Distributor, SupplyPoint
@@ -40,7 +41,9 @@ def find(slug: str) -> type[Report]:
 def filter_choices(name: str) -> list[tuple[Any, Any]]:
     if name == "distributor":
         return [(distributor.pk, str(distributor)) for distributor in Distributor.objects.order_by("name")]
-    field = SupplyPoint._meta.get_field("commodity") if name == "commodity" else Customer._meta.get_field("kind")
+    field = (
+        SupplyPoint._meta.get_field("commodity") if name == "commodity" else Customer._meta.get_field("kind")
+    )
     return list(field.flatchoices)
 
 
@@ -52,11 +55,15 @@ class Question:
 
     @classmethod
     def from_json(cls, slug: str, stored: Mapping[str, Any]) -> Self:
+        report = find(slug)
+        if not stored:
+            raise Refusal(_("The schedule no longer suits its report. Open it and save it again."))
         days = {name: date.fromisoformat(stored[name]) for name in ("first", "last", "as_of")}
-        return cls(find(slug), Query(**days, **{name: stored[name] for name in FILTERS}), stored["pick"])
+        return cls(report, Query(**days, **{name: stored[name] for name in FILTERS}), stored["pick"])
 
     def as_json(self) -> dict[str, Any]:
-        values = asdict(self.query) | {"pick": None if self.pick is None else dict(self.pick)}
+        pick = None if self.pick is None else dict(sorted(self.pick.items()))
+        values = asdict(self.query) | {"pick": pick}
         return {name: str(value) if isinstance(value, date) else value for name, value in values.items()}
 
     def answer(self) -> Result:
@@ -100,10 +107,11 @@ class Question:
         for name, value in self.filters.items():
             yield str(FILTER_LABELS[name]), str(dict(filter_choices(name)).get(value, value))
 
-    def file_name(self, ending: str) -> str:
+    def file_name(self, ending: str, table: int = 1) -> str:
         query = self.query
         days = str(query.as_of) if self.report.span is Span.DAY else f"{query.first}_{query.last}"
-        return f"{self.report.slug}{'' if self.pick is None else '-dettaglio'}_{days}.{ending}"
+        part = "-dettaglio" if self.pick is not None else f"-{table}" if table > 1 else ""
+        return f"{self.report.slug}{part}_{days}.{ending}"
 
 
 def ask(
@@ -119,7 +127,7 @@ def ask(
     for name, day in (("first", first), ("last", last), ("as_of", as_of)):
         if day and not FIRST_YEAR <= day.year <= today.year + MOST_YEARS:
             raise Invalid(name, _("Check the year: %(year)d is out of range."), year=day.year)
-    as_of = as_of or (last if report.span is Span.DAY else None) or today
+    as_of = as_of or (min(last, today) if last and report.span is Span.DAY else today)
     if as_of > today:
         raise Invalid("as_of", _("A report can't show a day that is still to come."))
     if report.span is Span.DAY:
@@ -139,8 +147,7 @@ def ask(
 def ask_about(report: type[Report], period: Period, today: date, **filters: Any) -> Question:
     """A report on one day shows the period's last, or today if that is still to come."""
     first, last = days_of(period, today)
-    as_of = min(last, today) if report.span is Span.DAY else today
-    return ask(report, today, first=first, last=last, as_of=as_of, **filters)
+    return ask(report, today, first=first, last=last, **filters)
 
 
 def _checked(report: type[Report], filters: Mapping[str, Any]) -> dict[str, Any]:
@@ -152,6 +159,8 @@ def _checked(report: type[Report], filters: Mapping[str, Any]) -> dict[str, Any]
             raise Invalid(name, _("This report has no filter “%(name)s”."), name=FILTER_LABELS[name])
         known = {str(code): code for code, _label in filter_choices(name)}
         if str(value) not in known:
-            raise Invalid(name, _("“%(value)s” is not one of: %(known)s."), value=value, known=", ".join(known))
+            raise Invalid(
+                name, _("“%(value)s” is not one of: %(known)s."), value=value, known=", ".join(known)
+            )
         checked[name] = known[str(value)]
     return checked

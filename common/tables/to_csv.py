@@ -1,10 +1,12 @@
 """CSV the way Italian Excel opens it with a double click."""
 
+import codecs
 import csv
 import io
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import IO
 
 from django.utils import timezone
 from django_stubs_ext import StrOrPromise
@@ -15,11 +17,15 @@ Value = StrOrPromise | int | Decimal | date | bool | None
 
 
 def write_csv(headers: Sequence[StrOrPromise], rows: Iterable[Sequence[Value]]) -> bytes:
-    output = io.StringIO()
-    writer = csv.writer(output, delimiter=";")
+    output = io.BytesIO()
+    stream_csv(output, headers, rows)
+    return output.getvalue()
+
+
+def stream_csv(output: IO[bytes], headers: Sequence[StrOrPromise], rows: Iterable[Sequence[Value]]) -> None:
+    writer = csv.writer(codecs.getwriter("utf-8-sig")(output, "replace"), delimiter=";")
     writer.writerow(map(as_text, headers))
     writer.writerows(map(as_text, row) for row in rows)
-    return output.getvalue().encode("utf-8-sig", "replace")
 
 
 def as_text(value: Value) -> str:

@@ -2,11 +2,12 @@
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import chain, islice
-from typing import Any
+from itertools import chain, count, islice
+from typing import IO, Any
 
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
@@ -27,31 +28,55 @@ _ROWS_MEASURED = 200
 _MIN_WIDTH = 12
 _MAX_WIDTH = 70
 
+MOST_ROWS = 1_048_576  # that Excel takes on a sheet
+
+
+@dataclass(frozen=True)
+class Tab:
+    """A table to write. If a sheet can't hold it, it goes on in the next, under the same headers."""
+
+    title: StrOrPromise
+    headers: Sequence[StrOrPromise]
+    rows: Iterable[Sequence[Value]]
+    total: Sequence[Value] | None = None
+    formats: Mapping[int, str] = field(default_factory=dict)  # by column, in place of a value's own
+    is_prose: bool = False  # its texts wrap
+
 
 def write_xlsx(
     headers: Sequence[StrOrPromise], rows: Iterable[Sequence[Value]], title: StrOrPromise
 ) -> bytes:
-    workbook = _new_workbook()
-    _add_sheet(workbook, title, headers, rows)
-    return _saved(workbook)
+    return _as_bytes([Tab(title, headers, rows)])
+
+
+def stream_xlsx(output: IO[bytes], tabs: Iterable[Tab]) -> None:
+    from openpyxl import Workbook
+
+    workbook = Workbook(write_only=True)
+    for tab in tabs:
+        _add_sheets(workbook, tab)
+    workbook.save(output)
+
+
+def _as_bytes(tabs: Iterable[Tab]) -> bytes:
+    output = io.BytesIO()
+    stream_xlsx(output, tabs)
+    return output.getvalue()
 
 
 def write_template(columns: Sequence[Column]) -> bytes:
     """A sheet with only the header, and another that explains each column."""
     from openpyxl.utils import get_column_letter
 
-    workbook = _new_workbook()
-    formats = [_column_format(column.kind) for column in columns]
-    _add_sheet(workbook, _("Data"), [column.name for column in columns], [], formats)
+    formats = dict(enumerate(_column_format(column.kind) for column in columns))
+    data = Tab(_("Data"), [column.name for column in columns], [], formats=formats)
     # The letter also keeps the reader from taking a name on this sheet for a header.
     guide = [
         (f"{get_column_letter(number)}: {column.name}", column.required, _help(column), column.example)
         for number, column in enumerate(columns, start=1)
     ]
-    _add_sheet(
-        workbook, _("Instructions"), [_("Column"), _("Required"), _("What to write"), _("Example")], guide
-    )
-    return _saved(workbook)
+    headers = [_("Column"), _("Required"), _("What to write"), _("Example")]
+    return _as_bytes([data, Tab(_("Instructions"), headers, guide)])
 
 
 def _column_format(kind: Kind) -> str:
@@ -73,56 +98,55 @@ def _help(column: Column) -> str:
     return f"{column.help} ({words})" if column.help else words
 
 
-def _new_workbook() -> Any:
-    from openpyxl import Workbook
+def _add_sheets(workbook: Any, tab: Tab) -> None:
+    # A streamed sheet needs its widths before its first row.
+    remaining = iter(tab.rows)
+    first_rows = list(islice(remaining, _ROWS_MEASURED))
+    measured = [tab.headers, *first_rows, tab.total or ()]
+    widths = [_width(row[index] for row in measured if index < len(row)) for index in range(len(tab.headers))]
 
-    return Workbook(write_only=True)
+    sheet, used = _new_sheet(workbook, tab, widths), 1
+    totals = [(tab.total, True)] if tab.total else []
+    for row, is_bold in chain(((row, False) for row in chain(first_rows, remaining)), totals):
+        if used == MOST_ROWS:
+            sheet, used = _new_sheet(workbook, tab, widths), 1
+        _append(sheet, tab, row, is_bold=is_bold)
+        used += 1
 
 
-def _saved(workbook: Any) -> bytes:
-    output = io.BytesIO()
-    workbook.save(output)
-    return output.getvalue()
-
-
-def _add_sheet(
-    workbook: Any,
-    title: StrOrPromise,
-    headers: Sequence[StrOrPromise],
-    rows: Iterable[Sequence[Value]],
-    column_formats: Sequence[str] = (),
-) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
+def _new_sheet(workbook: Any, tab: Tab, widths: Sequence[int]) -> Any:
     from openpyxl.utils import get_column_letter
 
-    sheet = workbook.create_sheet(_sheet_title(title))
+    sheet = workbook.create_sheet(_sheet_title(tab.title, workbook.sheetnames))
     sheet.freeze_panes = "A2"
-
-    # A streamed sheet needs its widths before its first row.
-    remaining = iter(rows)
-    first_rows = list(islice(remaining, _ROWS_MEASURED))
-    for index in range(len(headers)):
+    for index, width in enumerate(widths):
         dimension = sheet.column_dimensions[get_column_letter(index + 1)]
-        dimension.width = _width(row[index] for row in (headers, *first_rows) if index < len(row))
-        if column_formats:
-            dimension.number_format = column_formats[index]
+        dimension.width = width
+        if index in tab.formats:
+            dimension.number_format = tab.formats[index]
+    _append(sheet, tab, tab.headers, is_bold=True)
+    return sheet
 
-    def make_cell(value: Value, font: Font | None = None) -> Any:
-        if value is None:
-            return None
+
+def _append(sheet: Any, tab: Tab, row: Sequence[Value], *, is_bold: bool) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+
+    def make_cell(index: int, value: Value) -> Any:
         content, number_format = _content(value)
         cell = WriteOnlyCell(sheet, content)
-        cell.number_format = number_format
         if isinstance(content, str):
             cell.data_type = "s"  # or openpyxl would make a formula of "=…"
-        if font:
-            cell.font = font
+            cell.number_format = number_format
+        else:
+            cell.number_format = tab.formats.get(index, number_format)
+        if is_bold:
+            cell.font = Font(name="Calibri", size=11, bold=True)
+        if tab.is_prose:
+            cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
         return cell
 
-    sheet.append([make_cell(header, Font(name="Calibri", size=11, bold=True)) for header in headers])
-    for row in chain(first_rows, remaining):
-        sheet.append([make_cell(value) for value in row])
+    sheet.append([None if value is None else make_cell(index, value) for index, value in enumerate(row)])
 
 
 def _content(value: Value) -> tuple[Any, str]:
@@ -143,9 +167,11 @@ def _content(value: Value) -> tuple[Any, str]:
             return _ILLEGAL_IN_XML.sub("", str(value)), _TEXT_FORMAT
 
 
-def _sheet_title(title: StrOrPromise) -> str:
-    legal = _ILLEGAL_IN_TITLE.sub(" ", _ILLEGAL_IN_XML.sub("", str(title)))
-    return legal.strip()[:_MAX_TITLE_LENGTH] or _("Data")
+def _sheet_title(title: StrOrPromise, taken: Sequence[str]) -> str:
+    legal = _ILLEGAL_IN_TITLE.sub(" ", _ILLEGAL_IN_XML.sub("", str(title))).strip() or _("Data")
+    endings = chain([""], (f" ({number})" for number in count(2)))
+    names = (legal[: _MAX_TITLE_LENGTH - len(ending)] + ending for ending in endings)
+    return next(name for name in names if name.lower() not in map(str.lower, taken))
 
 
 def _width(values: Iterable[Value]) -> int:

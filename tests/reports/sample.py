@@ -30,13 +30,20 @@ class Takings(Report):
 
     def build(self):
         counts = {month: len(self.days(month)) for month in self.query.months()}
-        rows = [[month, count, Figure(count * PRICE, {"month": str(month)})] for month, count in counts.items()]
+        rows = [
+            [month, count, Figure(count * PRICE, {"month": str(month)})] for month, count in counts.items()
+        ]
         columns = [Column("Month", Kind.MONTH), Column("Sales", Kind.COUNT), Column("Amount", Kind.MONEY)]
         total = self.weight() * PRICE
         return Result(
             [Table("By month", columns, rows, ["Total", self.weight(), total]), self.sales(self.days())],
             [Headline("Taken", total)],
-            Chart("Sales a month", "bars", [f"{month:%m/%y}" for month in counts], {"Sales": list(counts.values())}),
+            Chart(
+                "Sales a month",
+                "bars",
+                [f"{month:%m/%y}" for month in counts],
+                {"Sales": list(counts.values())},
+            ),
             ["Tips are left out."],
         )
 

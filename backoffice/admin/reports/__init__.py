@@ -1,1 +1,1 @@
-from backoffice.admin.reports import files  # noqa: F401
+from backoffice.admin.reports import files, schedules  # noqa: F401

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelectWidget
 
 from backoffice.reports.base import Report, Span
 from backoffice.reports.periods import whole_year
@@ -18,7 +19,9 @@ def filter_field(name: str) -> forms.ChoiceField:
     def choices() -> list[tuple[Any, Any]]:
         return [("", _("All")), *filter_choices(name)]
 
-    return forms.ChoiceField(label=FILTER_LABELS[name], choices=choices, required=False)
+    return forms.ChoiceField(
+        label=FILTER_LABELS[name], choices=choices, required=False, widget=UnfoldAdminSelectWidget
+    )
 
 
 class QuestionForm(StyledForm):
@@ -35,7 +38,9 @@ class QuestionForm(StyledForm):
     def __init__(self, report: type[Report], today: date, data: QueryDict) -> None:
         super().__init__(data)
         self.report, self.today = report, today
-        self.fields = {name: self.fields[name] for name in (*SPAN_FIELDS[report.span], "as_of", *report.filters)}
+        self.fields = {
+            name: self.fields[name] for name in (*SPAN_FIELDS[report.span], "as_of", *report.filters)
+        }
 
     def question(self) -> Question | None:
         if not self.is_valid():

@@ -1,62 +1,158 @@
 """The library, a report, and the rows behind one of its figures."""
 
+import json
 from dataclasses import replace
+from io import BytesIO
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
+from django.urls import reverse
+from django.utils import translation
+from django.utils.http import urlencode
 from django.utils.translation import gettext as _
+from django.views import View
 
 from backoffice.admin.reports.forms import QuestionForm
-from backoffice.reports import library
-from backoffice.reports.base import Report, Shelf
-from backoffice.reports.display import display
+from backoffice.models import ReportFile
+from backoffice.models.reports import Format
+from backoffice.reports import background, library, making, writing
+from backoffice.reports.base import Shelf
+from backoffice.reports.display import SCREEN_ROWS, display
 from backoffice.reports.periods import PRESETS
 from backoffice.reports.questions import PICK, Question, ask_about, permission_for
 from common import clock
-from common.admin.actions import may
+from common.admin.actions import Button, download, may
+from common.admin.columns import record_url
 from common.errors import Refusal
+from common.models import User
 
-PAGE_ROWS, SCREEN_ROWS = 50, 2000
+PAGE_ROWS = 50
+ICONS = {
+    Shelf.RECEIVABLES: "account_balance_wallet",
+    Shelf.ARREARS: "gavel",
+    Shelf.SALES: "trending_up",
+    Shelf.ACCOUNTS: "menu_book",
+    Shelf.QUALITY: "verified",
+}
 
 
 def shelves(request: HttpRequest) -> HttpResponse:
-    reports = [report for report in library.REPORTS.values() if may(request, permission_for(report))]
     if not may(request, "backoffice.view_reportfile"):
         raise PermissionDenied
-    found = [(shelf, [r for r in reports if r.shelf == shelf]) for shelf in Shelf]
-    context = {"title": _("Reports"), "shelves": [(s, "", [{"slug": r.slug, "title": r.title, "purpose": r.purpose} for r in own]) for s, own in found if own]}
+    found: dict[Shelf, list[dict[str, Any]]] = {}
+    for slug, report in library.REPORTS.items():
+        if may(request, permission_for(report)):
+            found.setdefault(report.shelf, []).append(
+                {"slug": slug, "title": report.title, "purpose": report.purpose}
+            )
+    context = {"title": _("Reports"), "shelves": [(shelf, ICONS[shelf], own) for shelf, own in found.items()]}
     return TemplateResponse(request, "reports/library.html", admin.site.each_context(request) | context)
 
 
-def report_page(request: HttpRequest, slug: str, rows: bool = False) -> HttpResponse:
-    if slug not in library.REPORTS:
-        raise Http404
-    report: type[Report] = library.REPORTS[slug]
-    if not may(request, permission_for(report)):
-        raise PermissionDenied
-    today = clock.today()
-    form = QuestionForm(report, today, request.GET)
-    context: dict[str, Any] = {"title": report.title, "purpose": report.purpose, "method": report.method, "form": form}
-    if question := form.question():
-        presets = [(label, ask_about(report, p, today, **question.filters)) for p, label in PRESETS[report.span].items()]
-        context["presets"] = [(label, q.url(), q == question) for label, q in presets]
-        if rows:
-            context |= {"whole": question.url(), "terms": list(question.terms())}
-            question = replace(question, pick={k.removeprefix(PICK): v for k, v in request.GET.dict().items() if k.startswith(PICK)})
+def progress_of(request: HttpRequest, file: ReportFile) -> dict[str, Any]:
+    """What reports/progress.html draws."""
+    return {"file": file, "is_neglected": background.is_neglected(file), "here": request.get_full_path()}
+
+
+class ReportPage(View):
+    """With `format` in its address it gives the same figures as a file."""
+
+    is_rows = False
+
+    def get(self, request: HttpRequest, slug: str) -> HttpResponseBase:
+        if not may(request, "backoffice.view_reportfile"):
+            raise PermissionDenied
+        if not (report := library.REPORTS.get(slug)):
+            raise Http404
+        if not may(request, permission_for(report)):
+            raise PermissionDenied
+        self.today = clock.today()
+        form = QuestionForm(report, self.today, request.GET)
+        context = {"title": report.title, "purpose": report.purpose, "method": report.method, "form": form}
+        if whole := form.question():
+            question = replace(whole, pick=self.pick()) if self.is_rows else whole
+            if "format" in request.GET:
+                return self.export(question)
+            if self.is_rows:
+                context |= {"whole": whole.url(), "terms": list(whole.terms())}
+            context |= {"presets": self.presets(whole), "buttons": self.buttons(question)}
+            try:
+                context |= self.figures(question)
+            except Refusal as refusal:
+                context["refusal"] = str(refusal)
+        return TemplateResponse(request, "reports/report.html", admin.site.each_context(request) | context)
+
+    def pick(self) -> dict[str, str]:
+        # PostgreSQL can't store or compare a null character.
+        pairs = (
+            (key.replace("\0", ""), self.request.GET.get(key, "").replace("\0", ""))
+            for key in self.request.GET
+        )
+        return {key.removeprefix(PICK): value for key, value in pairs if key.startswith(PICK)}
+
+    def presets(self, question: Question) -> list[tuple[Any, str, bool]]:
+        others = {
+            label: ask_about(question.report, period, self.today, **question.filters)
+            for period, label in PRESETS[question.report.span].items()
+        }
+        return [(label, other.url(), other == question) for label, other in others.items()]
+
+    def buttons(self, question: Question) -> list[Button]:
+        buttons = [Button(each.label, question.url(format=each.value), "download") for each in Format]
+        if not self.is_rows and may(self.request, "backoffice.add_reportschedule"):
+            chosen = urlencode({"report": question.report.slug} | question.filters)
+            url = f"{reverse('admin:backoffice_reportschedule_add')}?{chosen}"
+            buttons.append(Button(_("Send by e-mail"), url, "schedule_send"))
+        return buttons
+
+    def figures(self, question: Question) -> dict[str, Any]:
+        if not background.is_heavy(question):
+            return {"shown": self.paged(question, display(question, question.answer(), SCREEN_ROWS))}
+        page = background.recent_page(question) or background.order_page(question)
+        context = progress_of(self.request, page)
+        if page.finished_at and not page.error:
+            with making.open_content(page) as content:
+                context["shown"] = self.paged(question, json.load(content))
+        return context
+
+    def paged(self, question: Question, shown: dict[str, Any]) -> dict[str, Any]:
+        for number, table in enumerate(shown["tables"], start=1):
+            key, paginator = f"page{number}", Paginator(table["rows"], PAGE_ROWS)
+            page = paginator.get_page(self.request.GET.get(key))
+            near = paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
+            table |= {
+                "number": number,
+                "page": page,
+                "pages": [(to, question.url(**{key: to})) for to in near],
+            }
+            if len(shown["tables"]) > 1:
+                table["csv"] = question.url(format=Format.CSV.value, table=number)
+        return shown
+
+    def export(self, question: Question) -> HttpResponseBase:
+        file_format, number = self.request.GET["format"], self.request.GET.get("table", "1")
+        if file_format not in Format.values or not (number.isdecimal() and len(number) < 3):
+            raise Http404
+        table = int(number)
         try:
-            context["shown"] = _paged(request, question, display(question, question.answer(), SCREEN_ROWS))
+            if not background.is_heavy(question) and (content := _if_short(question, file_format, table)):
+                return download(question.file_name(file_format, table), content)
         except Refusal as refusal:
-            context["refusal"] = str(refusal)
-    return TemplateResponse(request, "reports/report.html", admin.site.each_context(request) | context)
+            messages.error(self.request, str(refusal))
+            return redirect(question.url())
+        assert isinstance(self.request.user, User)
+        return redirect(record_url(background.order_file(question, file_format, table, self.request.user)))
 
 
-def _paged(request: HttpRequest, question: Question, shown: dict[str, Any]) -> dict[str, Any]:
-    for number, table in enumerate(shown["tables"], 1):
-        page = Paginator(table["rows"], PAGE_ROWS).get_page(request.GET.get(f"page{number}"))
-        table |= {"page": page, "number": number}
-        table["pages"] = [(n, question.url(**{f"page{number}": n})) for n in page.paginator.get_elided_page_range(page.number)]
-    return shown
+def _if_short(question: Question, file_format: str, table: int) -> bytes | None:
+    with translation.override("it"):
+        result, output = question.answer(), BytesIO()
+        if background.is_long(writing.rows_in(result, file_format, table), file_format):
+            return None
+        writing.write(output, question, result, file_format, table)
+    return output.getvalue()

@@ -1,13 +1,10 @@
-import sys
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from backoffice.files import EXPORTS
-from common import clock, commands
-from common.errors import Refusal
+from backoffice.management.output import format_for, written_to
+from common import access, clock, commands
 from common.exporting import FORMATS
 
 
@@ -22,17 +19,8 @@ class Command(commands.Command):
         parser.add_argument("--output", type=Path, metavar="FILE", help="By default standard output.")
 
     def handle(self, *args: Any, kind: str, output: Path | None, **options: Any) -> None:
-        ending = output.suffix.lstrip(".").lower() if output else ""
-        file_format = options["format"] or (ending if ending in FORMATS else "json")
-        if file_format == "xlsx" and not output and sys.stdout.isatty():
-            raise Refusal(_("A workbook can't be shown in a terminal. Add --output FILE."))
-        content = EXPORTS[kind].write(file_format, clock.today())
-        if output:
-            try:
-                output.write_bytes(content)
-            except OSError as error:
-                raise Refusal(f"{output}: {error.strerror}") from error
-        elif hasattr(self.stdout, "buffer"):
-            self.stdout.buffer.write(content)
-        else:
-            self.stdout.write(content.decode())
+        export, today = EXPORTS[kind], clock.today()
+        file_format = format_for(options["format"], output, FORMATS, "json")
+        with written_to(output, self.stdout) as file:
+            export.stream(file, file_format, today)
+        access.record_export(None, export.file_name(file_format, today))
