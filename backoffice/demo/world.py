@@ -7,7 +7,18 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from backoffice.demo import billing, distributor, payers, portfolio, post, prices, scenes, staff, treasury
+from backoffice.demo import (
+    billing,
+    distributor,
+    payers,
+    portfolio,
+    post,
+    post_room,
+    prices,
+    scenes,
+    staff,
+    treasury,
+)
 from backoffice.demo.billed import contracts, meters, office, prologue
 from backoffice.demo.cast import FIRST_DAY, LAST_DAY, billed_elsewhere
 from common import clock
@@ -18,7 +29,7 @@ from contracts.models import Customer
 from dunning.services import audit, runs
 
 # The staff go first, so that whatever a day issues is still waiting when it ends.
-ACTORS = (staff, office, treasury, post, distributor, meters, billing, payers)
+ACTORS = (staff, post_room, office, treasury, post, distributor, meters, billing, payers)
 
 
 def refuse_if_live() -> None:

@@ -84,7 +84,8 @@ def _plain(record: models.Model, customer: Customer) -> dict[str, Any]:
 
 def _has_a_name(named: Any) -> bool:
     """What has no translated name is the program's own book-keeping, and goes only in the JSON."""
-    return not isinstance(getattr(named, "_meta", named).verbose_name, str)
+    name = getattr(named, "_meta", named).verbose_name
+    return not isinstance(name, str) or (name.isupper() and name != "ID")  # IBAN needs no translation
 
 
 def _section(table: inventory.Table, records: list[models.Model]) -> dict[str, Any]:

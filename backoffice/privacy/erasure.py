@@ -23,13 +23,18 @@ BLANK = "*"
 # Every other free text in a customer's rows is blanked, so a new field is safe until it is listed here.
 KEPT = {
     "billing.Item.cause",
+    "billing.Reconstruction.stored_working",
     "common.Receipt.identity",
     "common.Receipt.kind",
+    "contracts.Application.opening",
+    "contracts.Application.options",
     "contracts.CareLetter.kind",
     "contracts.Contract.options",
     "contracts.Customer.province",
-    "dunning.Case.reasons",
-    "dunning.Event.reasons",
+    "contracts.Ending.stored_notice",
+    "contracts.EndingCharge.stored_working",
+    "contracts.PriceChange.new_options",
+    "contracts.PriceChange.old_options",
     "dunning.Letter.terms",
     "dunning.Outcome.irregularities",
 }
@@ -103,7 +108,18 @@ def _letter(content: dict[str, Any]) -> dict[str, Any]:
     return content | {key: _texts_blanked(content[key]) for key in ("customer", "point", "text")}
 
 
-FROZEN = {"billing.Bill.data": _bill, "billing.Draft.data": _bill, "dunning.Letter.content": _letter}
+def _reasons(reasons: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Only a hold's reason is someone's own words."""
+    return [each | {"text": BLANK} if "text" in each else each for each in reasons]
+
+
+FROZEN: dict[str, Callable[[Any], Any]] = {
+    "billing.Bill.data": _bill,
+    "billing.Draft.data": _bill,
+    "dunning.Case.reasons": _reasons,
+    "dunning.Event.reasons": _reasons,
+    "dunning.Letter.content": _letter,
+}
 
 
 def _leave_the_points(rows: dict[inventory.Table, QuerySet]) -> None:

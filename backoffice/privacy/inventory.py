@@ -11,6 +11,8 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from billing.models import Curve, Link, Movement, Reading
 from common.models import Document, Message, Receipt
 from contracts.models import Contract, Customer
+from contracts.models.application import Pack
+from contracts.models.service_request import PowerChange
 
 Table = type[models.Model]
 
@@ -42,6 +44,8 @@ def own_rows(customer: Customer) -> dict[Table, QuerySet]:
         for table in tables()
         if (path := path_to_customer(table))
     }
+    rows[Pack] = Pack.objects.filter(pk__in=set(keys_to(Pack, rows)))
+    rows[PowerChange] = PowerChange.objects.filter(request__customer=customer)
     rows[Message] = Message.objects.filter(pk__in=set(keys_to(Message, rows)))
     rows[Receipt] = Receipt.objects.filter(document__in=set(keys_to(Document, rows)))
     others = Link.objects.filter(movement=OuterRef("pk"), undone_on=None).exclude(payment__customer=customer)

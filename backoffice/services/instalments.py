@@ -106,11 +106,7 @@ def agree(
     """`terms` are those of `plans.create`. It answers every open request for these invoices."""
     contract, chosen = _chosen(customer, invoices)
     requests = list(PlanRequest.objects.filter(closed_on=None, invoices__in=chosen).distinct())
-    if any(each.is_a_right for each in requests) and why_no_right(
-        chosen, today, is_small=customer.is_small()
-    ):
-        # The right was claimed in time, and stays on the request. A plan can state one only while it is open.
-        terms["ground"] = Plan.Ground.GRANTED
+    terms["asked_on"] = min((each.opened_on for each in requests if each.is_a_right), default=today)
     subjects: list[care.Subject] = [*requests] or [contract]
     if case := Case.objects.filter(IS_OPEN, contract=contract).first():
         plan = arrangements.agree_plan(case, chosen, today, author, **terms)

@@ -38,7 +38,7 @@ class Bar:
     sources: str
 
 
-def _bars(months: Sequence[Month]) -> list[Bar]:
+def bars_of(months: Sequence[Month]) -> list[Bar]:
     highest = max((month.total for month in months), default=0) or 1
     return [
         Bar(
@@ -91,7 +91,7 @@ class Consumption(Action):
             days = {"later": f"{found.closing.day:%d/%m/%Y}", "earlier": f"{found.opening.day:%d/%m/%Y}"}
             return {"fault": message % days}
         return {
-            "bars": _bars(months) if any(month.bases for month in months) else [],
+            "bars": bars_of(months) if any(month.bases for month in months) else [],
             "has_bands": any(Band.F1 in month.measured for month in months),
             "has_single": any(Band.F0 in month.measured for month in months),
         }
@@ -117,7 +117,8 @@ class ContractConsumption(Action):
     http_method_names = ["get"]
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return redirect(actions.point_url(self.record.point_id, self.name))
+        url = actions.point_url(self.record.point_id, self.name)
+        return redirect(f"{url}?{request.GET.urlencode()}" if request.GET else url)
 
 
 class ContractSelfReading(ContractConsumption):

@@ -8,6 +8,7 @@ from billing.models.invoice import UNPAID_SUPPLY, Invoice
 from billing.models.item import Item, ItemBatch
 from billing.models.payment import Allocation, Payment, Reversal
 from billing.models.plan import Instalment, Plan, PlanLine, in_a_plan
+from billing.models.plan_request import PlanRequest
 from billing.models.rate import Rate
 from billing.models.reading import Curve, Reading
 from billing.models.sdi import HeldInvoice, SdiBatch, SdiReceipt, Transmission
@@ -41,6 +42,7 @@ __all__ = [
     "Payment",
     "Plan",
     "PlanLine",
+    "PlanRequest",
     "PrintBatch",
     "Rate",
     "Reading",

@@ -27,6 +27,7 @@ BASES = {
     Basis.ESTIMATED.value: _("Distributor's estimate"),
     Basis.HISTORY.value: _("Estimated from past use"),
     Basis.DECLARED.value: _("Estimated from the declared yearly use"),
+    Basis.REBUILT.value: _("Rebuilt after a fraud"),
 }
 
 

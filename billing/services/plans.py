@@ -31,6 +31,7 @@ def create(
     ground: str,
     today: date,
     author: User | None,
+    asked_on: date | None = None,
 ) -> Plan:
     """The caller holds the customer's lock, and has the case react afterwards."""
     chosen = list(contract.invoices.filter(~in_a_plan(), pk__in=[each.pk for each in invoices], unpaid__gt=0))
@@ -45,7 +46,7 @@ def create(
         raise Invalid("first_on", _("The first instalment must be due within a year."))
     due_on = min(invoice.due_on for invoice in chosen)
     is_a_right = rules.is_a_right(
-        small_customer=contract.customer.is_small(), amount=amount, due_on=due_on, asked_on=today
+        small_customer=contract.customer.is_small(), amount=amount, due_on=due_on, asked_on=asked_on or today
     )
     if ground != Plan.Ground.GRANTED and not is_a_right:
         message = _(

@@ -103,7 +103,7 @@ class ContractAdmin(SupplyRecord):
     search_fields = ("point__code", "customer__code", "customer__name")
     search_help_text = _("Name, customer code, POD or PDR")
     autocomplete_fields = ("customer", "point")
-    fixed_fields = ("customer", "point")
+    fixed_fields = ("customer", "point", "deposit", "guarantee", "guarantee_ends_on")
     fields = (
         "customer",
         "point",

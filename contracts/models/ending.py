@@ -52,6 +52,7 @@ GROUNDS = {
     Kind.SUSPENSION: (Ground.FRAUD, Ground.DANGER),
 }
 NOT_YET_DONE = (State.PROPOSED, State.TO_SEND, State.RUNNING, State.SUSPENDING)
+IN_EFFECT = (State.RUNNING, State.ENDED, State.DONE)
 CAME_TO_NOTHING = (State.REJECTED, State.TAKEN_BACK, State.LAPSED)
 
 _STANDING = {
@@ -67,6 +68,12 @@ _STANDING = {
     State.TAKEN_BACK: _("It was taken back, and has no effect."),
     State.LAPSED: _("Events overtook it, and it has no effect. Its history says why."),
 }
+
+
+class EndingQuerySet(models.QuerySet["Ending"]):
+    def cutting(self) -> "EndingQuerySet":
+        """Suspensions for fraud or danger that no manager has called off."""
+        return self.filter(closed_on=None, state__in=(State.SUSPENDING, State.SUSPENDED))
 
 
 class Ending(FSMModelMixin, Matter):
@@ -90,6 +97,8 @@ class Ending(FSMModelMixin, Matter):
     request = models.ForeignKey(
         "contracts.ServiceRequest", models.PROTECT, null=True, related_name="+", help_text="The latest."
     )
+
+    objects = EndingQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("ending")

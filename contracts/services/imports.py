@@ -213,6 +213,11 @@ class SuppliesImporter(Importer):
             values["options"] = sorted({each.strip() for each in row["opzioni"].split(",")})
         self._update(contract, values)
         try:
+            if "offer" in values:
+                contract.refuse_another_offer()
+        except ValidationError as error:
+            raise BadRow("offerta", error.messages[0]) from error
+        try:
             contract.check_what_is_billed()
         except ValidationError as error:
             raise BadRow(

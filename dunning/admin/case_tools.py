@@ -144,7 +144,8 @@ class DrawSecurity(Tool):
         form.fields["kind"].choices = [
             (kind, f"{Payment.Kind(kind).label} ({format_euros(amount)})") for kind, amount in held.items()
         ]
-        overdue = total(each.unpaid for each in self.unpaid_invoices() if each.due_on < self.today)
+        bills = [each for each in self.unpaid_invoices() if not each.is_deposit]
+        overdue = total(each.unpaid for each in bills if each.due_on < self.today)
         form.initial["amount"] = min(overdue, next(iter(held.values()), overdue))
         return form
 

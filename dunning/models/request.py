@@ -6,6 +6,7 @@ from django.utils.translation import pgettext_lazy
 
 from common.guards import Immutable
 from common.models import MoneyField
+from contracts.models import Ending
 from dunning.models import labels
 from dunning.models.case import Case
 from dunning.models.handover import Handover
@@ -13,7 +14,11 @@ from dunning.models.handover import Handover
 
 class RequestQuerySet(models.QuerySet["Request"]):
     def to_hand_over(self) -> "RequestQuerySet":
-        return self.filter(state=Request.State.OPEN, handover=None)
+        """A payment must not bring back a supply that is also cut for fraud or danger."""
+        also_cut = Q(
+            kind=Request.Kind.REACTIVATION, case__contract__in=Ending.objects.cutting().values("contract")
+        )
+        return self.filter(~also_cut, state=Request.State.OPEN, handover=None)
 
 
 class Request(models.Model):

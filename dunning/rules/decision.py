@@ -37,6 +37,7 @@ class Why(StrEnum):
     PROOF_LATE = auto()
     LETTER_RETURNED = auto()
     REQUEST_NOT_HANDED_OVER = auto()
+    CUT_OTHERWISE = auto()
     AWAITING_OUTCOME = auto()
     OUTCOME_LATE = auto()
     NEEDS_APPROVAL = auto()

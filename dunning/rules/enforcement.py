@@ -92,6 +92,12 @@ def _interruption(facts: Facts, today: date) -> Decision:
 
 
 def _awaiting(step: Step, facts: Facts, today: date) -> Decision:
+    if (
+        facts.stage == Stage.REACTIVATION_REQUESTED
+        and facts.is_cut_otherwise
+        and not facts.request_handed_over_on
+    ):
+        return Decision(step, Status.BLOCKED, None, (because(Why.CUT_OTHERWISE),))
     start = facts.request_handed_over_on or facts.since
     late = today > facts.calendar.after(start, CHASE_AFTER[step])
     if facts.request_handed_over_on is None:

@@ -119,6 +119,7 @@ class Facts:
     termination_letter: Letter | None = None
     holds: tuple[Hold, ...] = ()
     incoming: tuple[Incoming, ...] = ()
+    is_cut_otherwise: bool = False  # for fraud or danger
     has_plan: bool = False  # the invoices in it are not among the debts
     pending: Pending | None = None
     request_handed_over_on: date | None = None  # of the request that awaits an outcome

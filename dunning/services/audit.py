@@ -6,12 +6,21 @@ from datetime import date
 from django.db import models, transaction
 from django.utils.translation import gettext as _
 
-from billing.models import Bill, DebitBatch, ItemBatch, Plan
+from billing.models import Bill, DebitBatch, ItemBatch, Plan, PlanRequest, PrintBatch, SecurityRequest
 from billing.services import checks
 from common.bulk import batched
 from common.errors import Refusal
 from common.models import Counter, Document
-from contracts.models import Customer
+from contracts.models import (
+    Application,
+    CareLetter,
+    Complaint,
+    Customer,
+    Ending,
+    PriceChange,
+    ServiceRequest,
+    Voltura,
+)
 from dunning import lawfulness
 from dunning.models import Audit, Case, CmorClaim, Handover, Letter, Request
 from dunning.services import charges
@@ -29,6 +38,17 @@ SERIES: dict[str, type[models.Model]] = {
     "RAT": Plan,
     "SDD": DebitBatch,
     "VOC": ItemBatch,
+    "STA": PrintBatch,
+    "LET": CareLetter,
+    "ADE": Application,
+    "VOL": Voltura,
+    "PRE": ServiceRequest,
+    "CES": Ending,
+    "VAR": PriceChange,
+    "REC": Complaint,
+    "INF": Complaint,
+    "DEP": SecurityRequest,
+    "RRA": PlanRequest,
 }
 
 # These say that something is left undone, not that the request was unlawful when it left.

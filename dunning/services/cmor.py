@@ -58,7 +58,7 @@ def assess(case: Case, today: date) -> cmor.Assessment | None:
             each.pk in noticed,
             each.consumption_from,
         )
-        for each in contract.invoices.all()
+        for each in contract.invoices.filter(is_deposit=False)
     ]
     is_small = (
         points.is_small([point.voltage], 0)

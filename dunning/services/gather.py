@@ -12,10 +12,10 @@ from django.db.models import Max, Min, OuterRef, QuerySet, Subquery
 from billing.models import Allocation, Debit, Invoice, Plan, PlanLine, Statement, Suggestion, in_a_plan
 from billing.rules.allocation import Part
 from common import clock
-from common.bulk import grouped
+from common.bulk import fetch, grouped
 from common.models.fields import sum_of
 from common.money import total
-from contracts.models import Seller
+from contracts.models import Ending, Seller
 from contracts.rules.terms import Terms
 from dunning.models import Case, Hold, Letter, LetterLine, LetterText, Request, StepPolicy
 from dunning.rules import facts as f
@@ -84,6 +84,8 @@ def files_of(cases: Sequence[Case]) -> list[CaseFile]:
     )
     doubts = _doubts(customer_ids)
     debits = _debits(contract_ids)
+    cut = [case.contract_id for case in cases if case.supply != Supply.ON]
+    cut_otherwise = {each.contract_id for each in fetch(Ending.objects.cutting(), "contract_id", cut)}
     texts = {text.kind: text for text in LetterText.objects.all()}
     terms = {each.pk: each.as_rules() for each in {case.contract.terms for case in cases}}
 
@@ -111,6 +113,7 @@ def files_of(cases: Sequence[Case]) -> list[CaseFile]:
             contract_ends_on=contract.ends_on,
             debts=tuple(_debt(invoice) for invoice in invoices[contract.pk] if not invoice.is_planned),
             has_plan=any(invoice.is_planned for invoice in invoices[contract.pk]),
+            is_cut_otherwise=contract.pk in cut_otherwise,
             incoming=(*doubts[customer.pk], *debits[contract.pk]),
             notices=tuple(
                 notice_facts(letter, lines[letter.pk])

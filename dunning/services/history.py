@@ -70,7 +70,7 @@ def entries(case: Case, without: Sequence[str] = ()) -> list[Entry]:
         )
         .defer("letter__content")
     )
-    return sorted([*_payments(case), *map(_entry, events)], key=lambda entry: entry.on)
+    return sorted([*_payments(case), *map(entry_of, events)], key=lambda entry: entry.on)
 
 
 def _payments(case: Case) -> Iterator[Entry]:
@@ -94,7 +94,7 @@ def _payments(case: Case) -> Iterator[Entry]:
             yield Entry(day, title, detail, str(payment.author or ""), tone="good", is_milestone=True)
 
 
-def _entry(event: Event) -> Entry:
+def entry_of(event: Event) -> Entry:
     entry = Entry(
         event.happened_on,
         event.get_kind_display(),

@@ -40,7 +40,9 @@ def place_hold(hold: Hold, today: date) -> Hold:
 def lift_hold(hold: Hold, today: date, author: User | None = None, text: str = "") -> None:
     Customer.objects.lock([hold.customer_id])
     if hold.complaint and Hold.objects.filter(pk=hold.pk, released_on=None).exists():
-        message = _("This hold lifts by itself when the answer to complaint %(number)s leaves.")
+        message = _(
+            "This hold lifts by itself when complaint %(number)s is answered, and any correction credited."
+        )
         raise Refusal(message % {"number": hold.complaint})
     release(hold, today, author, text)
     react([hold.customer_id], today, author)

@@ -46,6 +46,7 @@ SENTENCES: dict[Why, tuple[StrOrPromise, StrOrPromise]] = {
     Why.PROOF_LATE: (_("Letter %(number)s has had no outcome for over 30 days, since %(start_on)s. Record one, or send a new letter."), PROOF),
     Why.LETTER_RETURNED: (_("Letter %(number)s came back undelivered. Check the address, then send a new letter."), PROOF),
     Why.REQUEST_NOT_HANDED_OVER: (_("The request of %(start_on)s has not been handed over to the distributor yet."), ""),
+    Why.CUT_OTHERWISE: (_("The supply is also suspended for fraud or danger. The reactivation waits until a manager lifts that."), ""),
     Why.AWAITING_OUTCOME: (_("The distributor has had the request since %(start_on)s."), ""),
     Why.OUTCOME_LATE: (_("The distributor's outcome has been awaited since %(start_on)s, and is late. Chase it."), HOUSE),
     Why.NEEDS_APPROVAL: (_("The step is due, and a manager has set it to wait for approval."), ""),
@@ -53,7 +54,7 @@ SENTENCES: dict[Why, tuple[StrOrPromise, StrOrPromise]] = {
     Why.ESTIMATE_MISSING: (_("The letter must estimate the cost of the interruption. A manager can enter one for the seller or for the distributor."), TIMOE),
 
     Why.PAYMENT_REPORTED: (_("On %(start_on)s the customer reported a payment: %(text)s."), REGULATION),
-    Why.COMPLAINT_OPEN: (_("A written complaint of %(start_on)s has no answer yet: %(text)s."), REGULATION),
+    Why.COMPLAINT_OPEN: (_("A written complaint of %(start_on)s is waiting for its answer, or for the correction that we promised: %(text)s."), REGULATION),
     Why.INSTALMENTS: (_("An instalment plan has been running since %(start_on)s: %(text)s."), HOUSE),
     Why.PROMISE: (_("On %(start_on)s the customer promised to pay: %(text)s."), HOUSE),
     Why.PAYMENT_IN_DOUBT: (_("A bank credit of %(amount)s, booked on %(start_on)s, may be this customer's. Decide it under Reconciliation."), HOUSE),

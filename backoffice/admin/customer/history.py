@@ -26,7 +26,7 @@ from common.templatetags.fornitura import day, euros
 from contracts.admin.matters import visible_files
 from contracts.models import CareEvent, Contract, Customer, SupplyPoint
 from dunning.models import Event
-from dunning.services.history import _entry
+from dunning.services.history import entry_of
 
 PAGE_SIZE = 15
 MOST_PAGES = 200
@@ -98,7 +98,7 @@ class History:
             "author", "delivery", "outcome", "case__contract__point", *related
         ).defer("letter__content")
         for event in self._latest(events, "happened_on", "recorded_at"):
-            told, url = _entry(event), reverse("admin:dunning_case_change", args=[event.case_id])
+            told, url = entry_of(event), reverse("admin:dunning_case_change", args=[event.case_id])
             detail = " · ".join(filter(None, [told.detail, event.case.contract.point.code]))
             yield Line(told.on, told.title, detail, told.author, told.icon, told.tone, url, event.recorded_at)
 

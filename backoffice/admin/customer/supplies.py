@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from billing.admin import reading_actions
-from billing.admin.consumption import ContractSelfReading, _bars
+from billing.admin.consumption import ContractSelfReading, bars_of
 from billing.rules.metering.readings import Backwards
 from billing.services import consumption, reading_words
 from common.admin.actions import Button, may
@@ -113,7 +113,7 @@ def chart(request: HttpRequest, contracts: Sequence[Contract], today: date) -> d
         "choices": begun,
         "unit": reading_words.unit(contract.point),
         "is_faulty": is_faulty,
-        "bars": _bars(months) if any(month.bases for month in months) else [],
+        "bars": bars_of(months) if any(month.bases for month in months) else [],
         "has_bands": any(Band.F1 in month.measured for month in months),
         "has_single": any(Band.F0 in month.measured for month in months),
     }

@@ -34,7 +34,7 @@ def a_deposit_is_drawn(today: date) -> None:
     if case := case_of(cast.LOSES_THE_DEPOSIT):
         amount = min(contract.deposit, case.debt)
         security.draw(contract, Payment.Kind.DEPOSIT, amount, today, staff.member(Role.CREDIT))
-        note(cast.LOSES_THE_DEPOSIT, "Trattenuto il deposito. Da ricostituire in bolletta.", today)
+        note(cast.LOSES_THE_DEPOSIT, "Trattenuto il deposito. Da ricostituire.", today)
 
 
 @on(date(2026, 1, 22))

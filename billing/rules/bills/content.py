@@ -110,7 +110,7 @@ class Month:
 
     @property
     def is_estimated(self) -> bool:
-        return any(piece.basis.is_estimate for piece in self.pieces)
+        return any(piece.basis.is_estimate and piece.basis != Basis.REBUILT for piece in self.pieces)
 
 
 @dataclass(frozen=True)

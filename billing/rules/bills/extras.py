@@ -6,16 +6,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from billing.rules import deposit_interest
 from billing.rules.bills import periods, vat
 from billing.rules.bills.content import FINAL, Content, Entry, Group, Kind, Month, Nature
 from billing.rules.bills.facts import Facts, Tables
 from billing.rules.bills.months import netted
-from billing.rules.interest import Index
 from billing.rules.pricing import Use
 from billing.rules.pricing.lines import MONTH, figure
-from common.money import ZERO, format_euros, to_cents, total
-from common.workdays import month_end, plus
-from contracts.rules.market import Missing
+from common.money import ZERO, format_euros, total
+from common.workdays import month_end
 
 TV_LICENCE_MONTHS = range(1, 11)
 STAMP_DUTY = Decimal(2)
@@ -110,8 +109,10 @@ class Extras:
             ends.add(facts.cycle.supply_ends_on)
         for end in sorted(ends) if facts.is_small else ():
             earlier = [bill.issued_on for bill in facts.cancelled if _stood_for(bill, end)]
-            days = (min([self.today, *earlier]) - end).days
-            if end == facts.cycle.supply_ends_on:
+            is_closing = end == facts.cycle.supply_ends_on
+            since = max(end, facts.start_known_on, facts.end_known_on if is_closing else end)
+            days = (min([self.today, *earlier]) - since).days
+            if is_closing:
                 late = days - terms.closing_within_days
                 amount = periods.late_closing_indemnity(late)
             else:
@@ -132,7 +133,8 @@ class Extras:
         premiums = [entry for entry in (*facts.charged, *priced) if entry.is_premium]
         taken = [entry for entry in premiums if entry.group == Group.OTHER]
         offer_id, supply = facts.changes.on(self.latest.last, facts.offer_id, facts.supply)
-        is_due = self.kind in FINAL and self.tables.offers[offer_id].claws_back(
+        has_left = self.kind in FINAL and not facts.leaves_freely
+        is_due = has_left and self.tables.offers[offer_id].claws_back(
             supply.offer_from,
             self.latest.last,
             medium_voltage=facts.supply.voltage == "MT",
@@ -155,11 +157,11 @@ class Extras:
         # With what this same bill charges or waives, so that nothing stays held or goes back twice.
         if self.kind in FINAL and (held := self._charged - self.deposit_change):
             yield self._once("Restituzione del deposito cauzionale", -held, nature=Nature.NOT_SUBJECT)
-        for since, amount in self._returned:
-            percent_days = self._percent_days(since) if self.facts.supply.use != Use.OTHER else 0
-            if interest := to_cents(amount * percent_days / 36_500):
+        for since, amount in self._returned if self.facts.supply.use != Use.OTHER else ():
+            earned = deposit_interest.earned([(since, amount)], self.today, self.tables.rates)
+            if interest := earned.amount:
                 days = (self.today - since).days
-                mean = figure(Decimal(percent_days) / days)
+                mean = figure(total(each.percent * each.days for each in earned.stretches) / days)
                 yield self._once(
                     "Interessi legali sul deposito cauzionale",
                     -interest,
@@ -167,16 +169,6 @@ class Extras:
                     formula=f"{format_euros(amount)} × {mean}% medio × {days} ÷ 365",
                     nature=Nature.EXCLUDED,
                 )
-
-    def _percent_days(self, since: date) -> Decimal:
-        """The legal rates of the days after `since` through today, added up."""
-        found, day = Decimal(0), plus(since, 1)
-        while day <= self.today:
-            if (percent := self.tables.rates.on(Index.LEGAL, day)) is None:
-                raise Missing("legal_rate", "", day)
-            last = min(self.tables.rates.holds_until(Index.LEGAL, day), self.today)
-            found, day = found + percent * ((last - day).days + 1), plus(last, 1)
-        return found
 
     def stamp_duty(self, entries: Sequence[Entry]) -> list[Entry]:
         # An exempt supply counts for its price, after discounts and recalculations.

@@ -91,6 +91,9 @@ class Facts:
     messages: Sequence[str] = ()
     pays_tv_licence: bool = False
     in_arrears: bool = False
+    start_known_on: date = date.min  # a voltura can be dated long before anyone told us of it
+    end_known_on: date = date.min
+    leaves_freely: bool = False
     is_small: bool = True
     is_public_lighting: bool = False
 

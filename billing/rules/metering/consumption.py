@@ -69,7 +69,7 @@ class Rebuilt:
     def piece(self, first: date, last: date) -> Piece:
         share = Decimal((last - first).days + 1) / ((self.last - self.first).days + 1)
         amounts = {band: (each * share).quantize(PLACES) for band, each in self.amounts.items()}
-        return Piece(first, last, Basis.ESTIMATED, amounts)
+        return Piece(first, last, Basis.REBUILT, amounts)
 
 
 def added(amounts: Iterable[Amounts]) -> dict[Band, Decimal]:

@@ -23,6 +23,7 @@ class Basis(StrEnum):
     ESTIMATED = auto()  # by the distributor
     HISTORY = auto()  # by us, from past consumption
     DECLARED = auto()  # by us, from the declared yearly use
+    REBUILT = auto()  # after a fraud. No reading will correct it
 
     @property
     def rank(self) -> int:
@@ -30,7 +31,7 @@ class Basis(StrEnum):
 
     @property
     def is_estimate(self) -> bool:
-        return self in (Basis.ESTIMATED, Basis.HISTORY, Basis.DECLARED)
+        return self in (Basis.ESTIMATED, Basis.HISTORY, Basis.DECLARED, Basis.REBUILT)
 
     @property
     def is_ours(self) -> bool:

@@ -29,15 +29,19 @@ from billing.rules.bills.facts import BillTerms, Facts, Period, Tables, Unbillab
 from billing.rules.bills.heading import Heading
 from billing.rules.bills.heading import Offer as WordedOffer
 from billing.rules.bills.periods import Cycle
+from billing.rules.deposit_interest import still_held
 from billing.rules.pricing import Supply
 from billing.services import items, metering, rates, tariffs
 from billing.services.bills import heading, messages
+from billing.services.deposits import holding
+from billing.services.price_changes import rights
 from common import clock
 from common.bulk import fetch, grouped
 from common.errors import Refusal
 from common.money import total
 from common.workdays import Calendar, month_end, plus
-from contracts.models import Contract, Customer, Offer, PriceChange, Seller, TaxDeclaration
+from contracts.models import Contract, Customer, Ending, Offer, PriceChange, Seller, TaxDeclaration, Voltura
+from contracts.models.ending import IN_EFFECT
 from contracts.models.service_request import PowerChange
 from contracts.rules.frequency import Frequency
 from contracts.services import indices
@@ -97,12 +101,13 @@ class Gathered:
             kind=Item.Kind.DEPOSIT, amount__gt=0, bill__isnull=False, cancellation__bill=None
         )
         self.deposits = _by(deposits, "contract_id", contract_ids)
+        self.paid_in = holding.paid_in([contract.pk for contract in self.contracts if contract.deposit])
         self.declarations = _by(TaxDeclaration.objects.all(), "contract_id", contract_ids)
         self.bonuses = _by(Bonus.objects.all(), "contract_id", contract_ids)
         overdue = Invoice.objects.filter(~in_a_plan(), unpaid__gt=0, due_on__lt=today)
         self.overdue = _by(overdue, "contract_id", contract_ids)
-        imported = Invoice.objects.filter(bill=None).only("contract_id", "number", "issued_on")
-        self.imported = _by(imported, "contract_id", contract_ids)
+        imported = Invoice.objects.filter(bill=None, is_deposit=False)
+        self.imported = _by(imported.only("contract_id", "number", "issued_on"), "contract_id", contract_ids)
         to_come = Instalment.objects.filter(plan__state=Plan.State.RUNNING, due_on__gte=today).select_related(
             "plan"
         )
@@ -121,6 +126,11 @@ class Gathered:
         )
         powers = fetch(PowerChange.objects.order_by("effective_on"), "point_id", point_ids)
         self.power_changes = grouped(powers, lambda each: each.point_id)
+        volture = Voltura.objects.exclude(carried_out_on=None).only("contract", "old_contract", "opened_on")
+        self.taken_over = _by(volture, "contract_id", contract_ids)
+        ended = [contract.pk for contract in self.contracts if contract.ends_on]
+        self.handed_on = _by(volture, "old_contract_id", ended)
+        self.endings = _by(Ending.objects.filter(state__in=IN_EFFECT), "contract_id", ended)
         self.tables = self._tables()
 
     def _tables(self) -> Tables:
@@ -203,7 +213,10 @@ class Gathered:
             deposits=list(self._deposits(contract)),
             peaks=[(each.read_on, each.peak_kw) for each in self.peaks[contract.point_id] if each.peak_kw],
             pays_tv_licence=contract.pays_tv_licence,
-            in_arrears=any(invoice.unpaid_supply for invoice in self.overdue[contract.pk]),
+            in_arrears=any(each.unpaid_supply and not each.is_deposit for each in self.overdue[contract.pk]),
+            start_known_on=min((each.opened_on for each in self.taken_over[contract.pk]), default=date.min),
+            end_known_on=min((each.opened_on for each in self.handed_on[contract.pk]), default=date.min),
+            leaves_freely=self._leaves_freely(contract),
             is_small=contract.customer.is_small(),
             is_public_lighting=contract.point.is_public_lighting,
         )
@@ -273,16 +286,18 @@ class Gathered:
         )
 
     def _deposits(self, contract: Contract) -> Iterator[tuple[date, Decimal]]:
-        """What our bills charged dates from them, and the rest from the start. Draws take the oldest."""
-        left = contract.deposit
         issued_on = {bill.pk: bill.issued_on for bill in self.bills[contract.pk]}
-        charged = [
-            (issued_on[item.bill_id or 0], item.amount) for item in reversed(self.deposits[contract.pk])
-        ]
-        for since, amount in (*charged, (contract.starts_on, contract.deposit)):
-            if part := min(amount, left):
-                yield since, part
-                left -= part
+        charged = [(issued_on[item.bill_id or 0], item.amount) for item in self.deposits[contract.pk]]
+        return still_held(contract.deposit, [*charged, *self.paid_in[contract.pk]], contract.starts_on)
+
+    def _leaves_freely(self, contract: Contract) -> bool:
+        """The seller gave notice, or the customer left over a unilateral change."""
+        offer = self._offer(contract, contract.ends_on or date.max)
+        return bool(self.tables.offers[offer.pk].clawback_months) and any(
+            each.kind == Ending.Kind.SELLER
+            or (each.is_withdrawal and each.notice and rights.free_exit(contract, each.notice.word_on))
+            for each in self.endings[contract.pk]
+        )
 
 
 def _is_whole(declaration: TaxDeclaration) -> bool:

@@ -35,6 +35,7 @@ CONSUMPTION = {
     Basis.ESTIMATED: "Stimato dal distributore",
     Basis.HISTORY: "Stimato dallo storico",
     Basis.DECLARED: "Stimato dal dichiarato",
+    Basis.REBUILT: "Ricostruito",
 }
 PLURALS = {MONTH: "mesi", DAY: "giorni"}
 METER_EVENTS = {MeterEvent.REMOVED: "contatore rimosso", MeterEvent.INSTALLED: "nuovo contatore"}
@@ -47,6 +48,8 @@ def why_recalculated(month: Month) -> str:
         return "Nuova decorrenza"
     if not month.difference:
         return "Corrispettivi aggiornati"
+    if any(piece.basis == Basis.REBUILT for piece in month.pieces):
+        return "Consumi ricostruiti"
     return "Nuova stima" if month.is_estimated else "Nuova lettura"
 
 

@@ -67,7 +67,8 @@ def write(complaint: Complaint, answer: Answer, today: date, author: User | None
 
     pending = complaint.deadlines.corrections().filter(met_on=None)
     if answer.upholds:
-        pending.update(owed_on=today, amount=answer.amount)
+        if pending.update(owed_on=today, amount=answer.amount):
+            recording.protect(complaint, today, today, author)
     else:
         pending.delete()
     indemnities.accrue(list(complaint.deadlines.all()), today)

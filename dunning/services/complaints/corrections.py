@@ -17,7 +17,8 @@ from common.money import format_euros
 from contracts.models import Complaint
 from contracts.models.complaint import Deadline, State
 from contracts.services import care
-from dunning.services.complaints import indemnities, progress
+from dunning.services.advance import react
+from dunning.services.complaints import indemnities, progress, recording
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,9 @@ def _credited(
     deadline.proof, deadline.amount, deadline.met_on, deadline.met_recorded_on = proof, amount, on, today
     deadline.owed_on = deadline.owed_on or today
     text = gettext_lazy("Correction of %(amount)s credited on %(day)s (%(proof)s).")
-    care.log(deadline.complaint, text, today, author, amount=amount, day=on, proof=proof)
+    why = care.in_italian(text, amount=amount, day=on, proof=proof)
+    care.log(deadline.complaint, why, today, author)
     indemnities.settle(deadline, today, author)
     progress.save(deadline.complaint, today)
+    if recording.release_hold(deadline.complaint, why, today, author):
+        react([deadline.complaint.customer_id], today, author)

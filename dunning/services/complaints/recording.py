@@ -115,29 +115,38 @@ def _apply_rules(complaint: Complaint, today: date, author: User | None) -> None
         owed_on = None if standard in rules.CORRECTIONS.values() else today
         complaint.deadlines.get_or_create(standard=standard.value, defaults=figures | {"owed_on": owed_on})
     indemnities.accrue(list(complaint.deadlines.all()), today)
-    if complaint.protects and not Hold.objects.filter(complaint=complaint).exists():
-        _protect(complaint, today, author)
+    if complaint.protects:
+        protect(complaint, complaint.received_on, today, author)
     progress.save(complaint, today)
 
 
-def _protect(complaint: Complaint, today: date, author: User | None) -> None:
+def protect(complaint: Complaint, since: date, today: date, author: User | None) -> None:
+    if Hold.objects.filter(complaint=complaint).exists():
+        return
     hold = Hold(
         complaint=complaint,
         customer=complaint.customer,
         contract=complaint.contract,
         kind=HoldKind.COMPLAINT.value,
         reason=f"{complaint.number}, {care.in_italian(TOPICS[complaint.topic]).lower()}",
-        starts_on=complaint.received_on,
+        starts_on=since,
         author=author,
     )
     holds.place_hold(hold, today)
-    care.log(
-        complaint, gettext_lazy("No suspension can be requested until the answer leaves."), today, author
+    text = gettext_lazy(
+        "No suspension can be requested until the answer has left and any correction is credited."
     )
+    care.log(complaint, text, today, author)
 
 
 def release_hold(complaint: Complaint, why: str, today: date, author: User | None) -> bool:
-    """The caller holds the customer's lock, and has the case react if there was a hold."""
+    """The caller holds the customer's lock, and has the case react if there was a hold.
+
+    It stays while a correction is owed: nobody is cut off over an amount that we have admitted to be wrong.
+    """
+    is_owed = complaint.deadlines.corrections().filter(met_on=None).exclude(owed_on=None).exists()
+    if complaint.state != State.VOID and (is_owed or not complaint.answered_on):
+        return False
     if hold := Hold.objects.filter(complaint=complaint, released_on=None).first():
         holds.release(hold, today, author, why)
         care.log(complaint, gettext_lazy("The hold on suspension is lifted."), today, author)

@@ -1,10 +1,12 @@
+from decimal import Decimal
+
 import pytest
 
 from common.errors import Refusal
 from contracts.services import care_letters
 from dunning.models import Hold, Parked
 from dunning.services import runs
-from dunning.services.complaints import conciliation, recording
+from dunning.services.complaints import conciliation, corrections, recording
 from tests.story import Story
 
 
@@ -89,3 +91,12 @@ def test_a_faulty_case_does_not_keep_the_answer_from_leaving(story, monkeypatch)
     story.post()
     assert not care_letters.to_post().exists()
     assert Parked.objects.get().customer == story.contract.customer
+
+
+@pytest.mark.parametrize("topic", ["anomalous_amount", "wrong_bill"])
+def test_nobody_is_cut_off_over_an_amount_that_we_admitted_to_be_wrong(story, topic):
+    story.notified().complain(topic, invoice_number=story.invoice.number).answer("partly", 30)
+    assert story.on("2026-03-02").run().requests == []
+    corrections.credit(story.complaint, Decimal(30), story.on("2026-03-03").today, None)
+    story.run()
+    assert ([each.amount for each in story.request_rows], story.breaches) == ([70], [])

@@ -144,3 +144,16 @@ def test_the_closing_bill_returns_only_what_is_still_held(by_hand):
         returning.give_back(story.contract, day("2026-02-02"), None)
     assert amounts(story.bill("2026-01"), "Restituzione") == ([] if by_hand else [-30])
     assert story.contract.deposit == 0
+
+
+def test_a_deposit_earns_interest_on_the_closing_bill_only_from_the_day_it_was_paid():
+    """34.50 € at 1.6% for the 62 days from 2 February to 5 April."""
+    stretch_tariffs()
+    home, story = Billed(starts="2026-01-01", yearly_use=2000), Secured()
+    story.contract = home.contract
+    story.pay("34.50", story.ask().invoice)
+    home.change(ends_on=day("2026-03-31"))
+    assert amounts(home.bill("2026-03"), "Restituzione", "Interessi legali") == [
+        Decimal("-34.50"),
+        Decimal("-0.09"),
+    ]

@@ -6,9 +6,10 @@ from billing.rules.metering.rebuilding import Method
 from billing.services.endings import fraud, measures
 from common.errors import Refusal
 from contracts.models import ServiceRequest
+from contracts.rules.offer import Charge
 from contracts.services.records import save_record
 from dunning.services.grounds import check_arrears
-from tests.billed import Billed, amounts, stretch_tariffs
+from tests.billed import Billed, amounts, flat_offer, stretch_tariffs
 from tests.care.endings.story import TODAY, approved, conclude, ends_on, large, letters, now, post_letter, run
 from tests.story import Story, day, make_contract
 
@@ -155,8 +156,37 @@ def test_rebuilt_use_is_settled_with_its_taxes_and_given_back_if_cancelled(tampe
         (300, False),
     ]
     assert amounts(bill, "Energia")[0] == 30
+    march = bill.content.months[0]
+    assert ([each.basis for each in march.pieces], march.is_estimated) == (["rebuilt"], False)
     assert {"sale", "network", "system", "excise"} <= {each.group for each in settled}
     assert all(each.vat_rate == D("0.10") for each in settled)
 
     fraud.cancel(ending, "Verbale annullato", day("2026-05-10"), None)
     assert home.bill("2026-05").content.months[0].difference == -300
+
+
+def test_paying_the_arrears_does_not_bring_back_a_supply_that_is_cut_for_danger(manager):
+    story = Story().suspended()
+    ending = approved(story.contract, "suspension", manager, "danger", today="2026-03-20")
+    conclude(ending, "2026-03-20")
+    story.on("2026-03-23").pay(100)
+    assert (story.why[0], story.breaches) == ("cut_otherwise", [])
+    with pytest.raises(Refusal, match="No request can leave"):
+        story.hand_over()
+
+    measures.reactivate(ending, "Impianto a norma", story.today, manager)
+    assert [each.kind for each in story.hand_over().requests.all()] == ["reactivation"]
+
+
+def test_premiums_are_not_clawed_back_when_it_is_the_seller_who_ends_the_contract(manager):
+    stretch_tariffs()
+    charges = (
+        Charge(label="Energia", price=D("0.1")),
+        Charge(label="Premio", price=D("-0.01"), is_premium=True),
+    )
+    offer = flat_offer(*charges, clawback_months=12)
+    town = Billed(offer, starts="2026-01-01", yearly_use=3650, point={"is_public_lighting": True})
+    town.bill("2026-01")
+    post_letter(approved(town.contract, "seller", manager), "2026-02-02")
+    last = town.bill("2026-08")
+    assert (last.kind, amounts(last, "Recupero")) == ("closing", [])

@@ -97,3 +97,16 @@ def test_a_closing_bill_that_was_issued_before_the_answer_counts(home):
     voltura, _newcomer = takes_over(home, "2026-04-07", "2026-04-01", has_no_tie=True, **received)
     daily.bring_up_to_date(day("2026-04-07"))
     assert (closing.closing_bill(voltura), again(voltura).closed_on) == (last, day("2026-04-07"))
+
+
+def test_bills_are_late_only_from_the_day_on_which_we_heard_of_the_voltura(home):
+    voltura, newcomer = takes_over(home, "2026-05-11", "2026-05-11", occupied_on="2026-01-21")
+    last = home.bill("2026-04", "2026-05-11")
+    assert (voltura.effective_on, newcomer.latest.first) == (day("2026-01-21"), day("2026-01-21"))
+    assert amounts(last, "Indennizzo") == amounts(newcomer.latest, "Indennizzo") == []
+
+
+@pytest.mark.parametrize(("issued_on", "paid"), [("2026-06-22", []), ("2026-06-23", [-4])])
+def test_a_closing_bill_is_still_late_42_days_after_that(home, issued_on, paid):
+    takes_over(home, "2026-05-11", "2026-05-11", occupied_on="2026-01-21")
+    assert amounts(home.bill("2026-05", issued_on), "Indennizzo") == paid
