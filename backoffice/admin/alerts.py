@@ -2,30 +2,36 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from django.conf import settings
+from django.db.models import Q
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.models import Reading
+from backoffice.admin import price_gaps
+from backoffice.reports import mailing
+from billing.models import BillingRun, Reading
 from billing.models.rate import INDICES
 from billing.services import rates
-from billing.services.sdi import deadlines
+from billing.services.sdi.deadlines import Standing
 from billing.services.statement_import import StatementsImporter
 from common import clock, jobs
 from common.admin.actions import may
 from common.admin.columns import record_url
 from common.admin.screens import import_url
 from common.models import Inbox, Receipt
-from common.workdays import plus
-from contracts.models import Seller
-from dunning.models import Audit
+from common.workdays import plus, plus_months
+from contracts.models import Contract, Seller
+from dunning.models import Audit, Run
 from dunning.rules.bans import is_stale
 from dunning.services.gather import last_statement_on
 
 RECENT_DAYS = 7
+RUN_BY_HOUR = 7  # the schedule starts it at six
+RUN_TAKES = timedelta(hours=3)
 
 
 @dataclass(frozen=True)
@@ -35,20 +41,26 @@ class Alert:
     tone: str = "warn"
 
 
-def alerts(request: HttpRequest, today: date) -> Iterator[Alert]:
+def alerts(request: HttpRequest, today: date, sdi: Standing | None) -> Iterator[Alert]:
     if not settings.FORNITURA_SANDBOX and not jobs.worker_is_running():
         yield Alert(
             _("No worker is running, so the daily run will not start by itself. Tell an administrator."),
             tone="bad",
         )
     if may(request, "dunning.work_case"):
+        yield from _about_the_daily_run(today)
         yield from _for_the_credit_team(today)
+    if may(request, "billing.add_billingrun"):
+        yield from _about_billing(today)
+    if may(request, "backoffice.change_reportschedule") and (count := mailing.failing().count()):
+        text = _("Scheduled reports whose last mailing did not leave: %(count)d.")
+        yield Alert(text % {"count": count}, reverse("admin:backoffice_reportschedule_changelist"))
     held = Reading.objects.filter(state=Reading.State.HELD)
     if may(request, "billing.change_reading") and (count := held.count()):
         text = _("Readings to check: %(count)d. No bill uses them until someone accepts them.")
         yield Alert(text % {"count": count}, reverse("admin:billing_reading_changelist"))
-    if may(request, "billing.add_sdibatch"):
-        yield from _about_the_sdi(today)
+    if sdi:
+        yield from _about_the_sdi(sdi)
     if may(request, "billing.add_rate") and (missing := rates.missing(today)):
         names = "; ".join(str(INDICES[index]) for index in missing)
         text = _("Interest stops where a rate is missing. Enter the coming period's: %(names)s.") % {
@@ -57,8 +69,34 @@ def alerts(request: HttpRequest, today: date) -> Iterator[Alert]:
         yield Alert(text, reverse("admin:billing_rate_changelist"))
 
 
-def _about_the_sdi(today: date) -> Iterator[Alert]:
-    now, url = deadlines.standing(today), reverse("admin:billing_sdibatch_changelist")
+def _about_the_daily_run(today: date) -> Iterator[Alert]:
+    if not (last := Run.objects.order_by("-day", "-pk").first()):
+        return  # the first steps say how to begin
+    url = reverse("admin:dunning_run_changelist")
+    is_due_today = not settings.FORNITURA_SANDBOX and timezone.localtime(clock.now()).hour >= RUN_BY_HOUR
+    if last.day < (today if is_due_today else plus(today, -1)):
+        text = _("The daily run has not happened since %(day)s, so no letter or request is being issued.")
+        yield Alert(text % {"day": f"{last.day:%d/%m/%Y}"}, url, "bad")
+    elif last.chunks.filter(finished_at=None, run__started_at__lt=clock.now() - RUN_TAKES).exists():
+        yield Alert(_("The daily run started hours ago, and has not finished."), url, "bad")
+
+
+def _about_billing(today: date) -> Iterator[Alert]:
+    offers, month = price_gaps.offers_in_use(today), price_gaps.month_to_bill(today)
+    supplied = Contract.objects.filter(
+        Q(ends_on=None) | Q(ends_on__gte=month), offer__in=offers, starts_on__lt=plus_months(month, 1)
+    )
+    if not BillingRun.objects.filter(month__gte=month).exists() and supplied.exists():
+        text = _("%(month)s has not been billed yet.") % {"month": f"{month:%m/%Y}"}
+        yield Alert(text, reverse("admin:billing_billingrun_changelist"), "bad")
+    for text in price_gaps.missing_tariffs(offers, today):
+        yield Alert(text, reverse("admin:billing_tariff_changelist"))
+    for text in price_gaps.missing_indices(offers, today):
+        yield Alert(text, reverse("admin:contracts_indexvalue_changelist"))
+
+
+def _about_the_sdi(now: Standing) -> Iterator[Alert]:
+    url = reverse("admin:billing_sdibatch_changelist")
     for count, text, tone in (
         (
             now.rejected,

@@ -7,24 +7,35 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from backoffice.admin.alerts import alerts
-from backoffice.admin.care_chores import care_chores
-from billing.models import Draft, Invoice, Payment
-from billing.services.bolletta import printing
+from backoffice.admin.desks import URGENCY, desks, role_of
+from backoffice.reports.glance import key_figures
+from billing.models import Invoice, Payment
 from billing.services.invoice_import import InvoicesImporter
 from billing.services.payment_import import PaymentsImporter
-from billing.services.sdi import batches
-from common import clock
+from billing.services.sdi import deadlines
+from common import clock, heartbeats, outbox
 from common.admin.actions import may
-from common.admin.chores import Chore
 from common.admin.screens import import_url
+from common.models import Message, User
 from common.money import total
+from common.roles import Role
 from contracts.models import Contract, Seller
 from contracts.services.imports import SuppliesImporter
 from dunning.admin import queue
-from dunning.admin.chores import chores
-from dunning.models import NEEDS_A_PERSON, Case, Run
+from dunning.models import Case, Run
+
+
+@dataclass(frozen=True)
+class Check:
+    """One thing that an administrator keeps in order."""
+
+    label: str
+    state: str
+    is_well: bool
+    url: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,42 +46,47 @@ class FirstStep:
     is_allowed: bool
 
 
-def _billing_chores(request: HttpRequest) -> Iterator[Chore]:
-    for permission, waiting, label, screen, icon in (
-        ("issue_bills", Draft.objects.all(), _("Bills still to issue"), "billingrun", "receipt"),
-        ("add_printbatch", printing.waiting(), _("Bills to print"), "printbatch", "print"),
-        ("add_sdibatch", batches.waiting(), _("Electronic invoices to send"), "sdibatch", "cloud_upload"),
-    ):
-        if may(request, f"billing.{permission}") and (count := waiting.count()):
-            yield Chore(count, label, reverse(f"admin:billing_{screen}_changelist"), icon)
-
-
 def home_context(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
-    if not may(request, "dunning.view_case"):
-        return context | {"title": _("Today")}
+    context = context | {"title": _("Today")}
+    if not (role := role_of(request)):
+        return context
     today = clock.today()
-    stages = queue.totals_by_stage()
-    largest = max((stage.amount or 0 for stage in stages), default=0) or 1
-    to_do = [*chores(request), *_billing_chores(request), *care_chores(request)]
-    if may(request, "dunning.work_case") and (count := Case.objects.filter(NEEDS_A_PERSON).count()):
-        to_do.insert(
-            0,
-            Chore(
-                count, _("Cases that need a person"), queue.queue_url(view="person"), "person_alert", "warn"
-            ),
-        )
-    last_run = Run.objects.order_by("-day").first()
+    sdi = deadlines.standing(today) if may(request, "billing.add_sdibatch") else None
+    chores, others = desks(request, role, sdi)
     return context | {
-        "title": _("Today"),
         "today": today,
-        "chores": to_do,
-        "stages": [(stage, round(100 * (stage.amount or 0) / largest)) for stage in stages],
-        "open_cases": sum(stage.count or 0 for stage in stages),
-        "overdue": total(stage.amount for stage in stages if stage.amount),
-        "last_run": last_run,
-        "alerts": list(alerts(request, today)),
+        "role": role,
+        "alerts": sorted(alerts(request, today, sdi), key=lambda alert: URGENCY.index(alert.tone)),
+        "figures": list(key_figures(today)) if role is Role.MANAGER else [],
+        "checks": list(_installation()) if role is Role.ADMINISTRATOR else [],
+        "chores": chores,
+        "desks": others,
+        "cases": _open_cases() if role in (Role.CREDIT, Role.MANAGER) else None,
         "first_steps": [] if Case.objects.exists() else _first_steps(request),
     }
+
+
+def _open_cases() -> dict[str, Any]:
+    stages = queue.totals_by_stage()
+    largest = max((stage.amount or 0 for stage in stages), default=0) or 1
+    return {
+        "stages": [(stage, round(100 * (stage.amount or 0) / largest)) for stage in stages],
+        "count": sum(stage.count or 0 for stage in stages),
+        "overdue": total(stage.amount for stage in stages if stage.amount),
+        "last_run": Run.objects.order_by("-day").first(),
+    }
+
+
+def _installation() -> Iterator[Check]:
+    running = set(heartbeats.fresh().values_list("job", flat=True))
+    is_running = running.issuperset(heartbeats.PROCESSES)
+    yield Check(_("Background work"), _("All running") if is_running else _("Not all running"), is_running)
+    for channel in Message.Channel:
+        is_set_up = outbox.is_set_up(channel)
+        state = pgettext("mail", "Set up") if is_set_up else pgettext("mail", "Not set up")
+        yield Check(str(channel.label), state, is_set_up, reverse("admin:common_message_changelist"))
+    idle = User.objects.filter(is_active=True, is_superuser=False, groups=None).count()
+    yield Check(_("Users with no role"), str(idle), not idle, reverse("admin:common_user_changelist"))
 
 
 def _first_steps(request: HttpRequest) -> list[FirstStep]:

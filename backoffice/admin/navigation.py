@@ -27,6 +27,15 @@ class Group(NamedTuple):
 
 GROUPS = [
     Group(
+        _("Reports"),
+        [
+            Entry(_("All reports"), "monitoring", "backoffice.reportfile", "library"),
+            Entry(_("Prepared files"), "folder", "backoffice.reportfile"),
+            Entry(_("Scheduled reports"), "schedule_send", "backoffice.reportschedule"),
+        ],
+        open_for=(Role.MANAGER,),
+    ),
+    Group(
         _("Customers"),
         [
             Entry(_("Customers"), "group", "contracts.customer"),
@@ -133,7 +142,8 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
     ]
     items = [item for _group, own in groups for item in own]
     # One page's address can start with another's, and only the closest is the current one.
-    here = max((item["link"] for item in items if request.path.startswith(item["link"])), key=len, default="")
+    path = request.path.replace("/reportfile/report/", "/reportfile/library/")  # a report is in the library
+    here = max((item["link"] for item in items if path.startswith(item["link"])), key=len, default="")
     for item in items:
         item["active"] = item["link"] == here
     roles = set(request.user.groups.values_list("name", flat=True))

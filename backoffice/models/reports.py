@@ -45,7 +45,7 @@ class ReportSchedule(models.Model):
 
     report = models.CharField(_("report"), max_length=50)
     period = models.CharField(_("period"), max_length=15, choices=Period, default=Period.LAST_MONTH)
-    commodity = models.CharField(_("commodity"), max_length=20, blank=True)
+    commodity = models.CharField(_("service"), max_length=20, blank=True)
     customer_kind = models.CharField(_("kind of customer"), max_length=20, blank=True)
     distributor = models.ForeignKey(
         Distributor, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("distributor")

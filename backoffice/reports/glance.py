@@ -11,7 +11,12 @@ from backoffice.reports.base import Span
 from backoffice.reports.questions import Question, ask_about
 
 # A report, its period, and which of its headlines.
-KEY_FIGURES: list[tuple[str, Period, int]] = []
+KEY_FIGURES = [
+    ("ageing", Period.TODAY, 1),
+    ("dso", Period.THIS_MONTH, 0),
+    ("revenue", Period.LAST_MONTH, 0),
+    ("customers", Period.THIS_MONTH, 3),
+]
 FRESH_FOR = timedelta(hours=1)
 
 

@@ -21,7 +21,7 @@ from contracts.models import Customer, Distributor, SupplyPoint
 FIRST_YEAR, MOST_YEARS = 2000, 10
 PICK = "pick-"  # how a pick's keys start in an address
 FILTER_LABELS = {
-    "commodity": gettext_lazy("Commodity"),
+    "commodity": gettext_lazy("Service"),
     "customer_kind": gettext_lazy("Kind of customer"),
     "distributor": gettext_lazy("Distributor"),
 }

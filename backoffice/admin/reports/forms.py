@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from unfold.widgets import UnfoldAdminSelectWidget
 
 from backoffice.reports.base import Report, Span
@@ -27,8 +28,8 @@ def filter_field(name: str) -> forms.ChoiceField:
 class QuestionForm(StyledForm):
     """The dates and filters above a report. Whatever is left blank takes its usual value."""
 
-    first = forms.DateField(label=_("From"), required=False)
-    last = forms.DateField(label=_("To"), required=False)
+    first = forms.DateField(label=pgettext_lazy("period", "From"), required=False)
+    last = forms.DateField(label=pgettext_lazy("period", "To"), required=False)
     year = forms.IntegerField(label=_("Year"), required=False, min_value=FIRST_YEAR, max_value=9999)
     as_of = forms.DateField(label=_("As it stood on"), required=False)
     commodity = filter_field("commodity")
