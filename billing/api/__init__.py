@@ -1,0 +1,1 @@
+"""Offers, applications, readings, bills and the ledger, for the REST API."""

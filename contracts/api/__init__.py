@@ -1,0 +1,1 @@
+"""Customers, supply points, contracts and their papers, for the REST API."""

@@ -1,0 +1,1 @@
+"""Cases, letters, holds, outcomes and complaints, for the REST API."""

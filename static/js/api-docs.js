@@ -1,0 +1,9 @@
+// The token is never stored in the browser, and the schema is never sent to an outside validator.
+SwaggerUIBundle({
+  dom_id: "#reference",
+  url: document.getElementById("reference").dataset.schema,
+  deepLinking: true,
+  defaultModelsExpandDepth: 0,
+  persistAuthorization: false,
+  validatorUrl: null,
+});
