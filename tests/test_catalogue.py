@@ -34,3 +34,14 @@ def test_the_catalogue_has_every_string_in_the_source(tmp_path):
 def test_the_migrations_match_the_models(capsys):
     call_command("makemigrations", "--check", "--dry-run")
     assert "No changes" in capsys.readouterr().out
+
+
+def test_no_string_hides_from_gettext_inside_an_f_string():
+    known = {entry.msgid for entry in polib.pofile(ROOT / CATALOGUE)}
+    hidden = {
+        text
+        for name in SOURCES
+        for path in (ROOT / name).rglob("*.py")
+        for text in re.findall(r"\b_\('([^']+)'\)", path.read_text())
+    }
+    assert hidden - known == set()

@@ -16,11 +16,14 @@ from django.utils.text import get_valid_filename
 from django.utils.translation import gettext_lazy as _
 
 from backoffice.privacy import inventory
-from billing.models import Curve, Suggestion
+from billing.models import Bill, Curve, Suggestion
+from billing.services.bolletta import rendering as bolletta
 from common.models import Document, User
 from common.templatetags.fornitura import cell
-from contracts.models import Customer, Seller, SupplyPoint
-from contracts.services import care
+from contracts.models import CareLetter, Customer, Seller, SupplyPoint
+from contracts.services import care, care_letters
+from dunning.models import Letter
+from dunning.services import rendering as notices
 
 # A guess about a stranger's transfer, and what the PDFs already say.
 LEFT_OUT_TABLES = {Suggestion}
@@ -28,6 +31,7 @@ LEFT_OUT_FIELDS = {"html", "packed"}
 
 
 def make(customer: Customer, today: date, author: User | None) -> bytes:
+    _render_what_waits(customer)
     rows = inventory.own_rows(customer)
     documents = Document.objects.filter(pk__in=set(inventory.keys_to(Document, rows))).exclude(path="")
     rows[SupplyPoint] = SupplyPoint.objects.filter(pk__in=set(inventory.keys_to(SupplyPoint, rows)))
@@ -50,6 +54,15 @@ def make(customer: Customer, today: date, author: User | None) -> bytes:
             files.writestr(f"documenti/{document.pk}-{get_valid_filename(document.name)}", document.read())
     care.log(customer, _("A copy of the personal data was made."), today, author)
     return buffer.getvalue()
+
+
+def _render_what_waits(customer: Customer) -> None:
+    for bill in Bill.objects.filter(contract__customer=customer, copy__document=None):
+        bolletta.document_of(bill)
+    for notice in Letter.objects.filter(case__contract__customer=customer, document=None):
+        notices.document_of(notice)
+    for letter in CareLetter.objects.filter(customer=customer, document=None):
+        care_letters.document_of(letter)
 
 
 def _records(rows: QuerySet) -> list[models.Model]:

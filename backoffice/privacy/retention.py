@@ -11,10 +11,11 @@ from billing.models import Adjustment, Invoice, Payment, Reversal
 from billing.services import items
 from common.templatetags.fornitura import day
 from common.workdays import plus, plus_months
-from contracts.models import Contract, Customer, Matter
+from contracts.models import Application, Contract, Customer, Matter, Voltura
 from dunning.models import IS_OPEN, Case
 
 KEPT_FOR_MONTHS = 120
+APPLICANTS_KEPT_FOR_MONTHS = 12  # our own choice, in case they complain of the refusal
 
 # Each table of the accounts, and the date of an entry in it.
 ENTRIES: dict[inventory.Table, str] = {
@@ -50,6 +51,8 @@ def obstacles(customer: Customer, today: date) -> Iterator[str]:
         yield _("An invoice is unpaid. Write it off first.")
     if _own(Payment, customer).filter(unallocated__gt=0).exists():
         yield _("The customer has a credit. Refund it first.")
+    if customer.contracts.filter(deposit__gt=0).exists():
+        yield _("A deposit is still held. Return it first.")
     if items.waiting().filter(contract__customer=customer).exists():
         yield _("An item is still to be billed.")
     if _own(Case, customer).filter(IS_OPEN).exists():
@@ -60,12 +63,15 @@ def obstacles(customer: Customer, today: date) -> Iterator[str]:
 
 
 def past_retention(today: date) -> QuerySet[Customer]:
-    """Former customers with no entry in the last ten years. `obstacles` has the last word on each."""
+    """Former customers with no entry in ten years, and old applicants. `obstacles` has the last word."""
     limit = plus_months(today, -KEPT_FOR_MONTHS)
+    turned_away = {"closed_on__lt": plus_months(today, -APPLICANTS_KEPT_FOR_MONTHS), "contract": None}
+    left = Contract.objects.filter(ends_on__lt=limit).values("customer")
+    never_came = (table.objects.filter(**turned_away).values("customer") for table in (Application, Voltura))
     found = Customer.objects.filter(
         ~Exists(_own(Contract, OuterRef("pk")).filter(ends_on=None)),
         anonymised_on=None,
-        pk__in=Contract.objects.filter(ends_on__lt=limit).values("customer"),
+        pk__in=left.union(*never_came),
     )
     for table, field in ENTRIES.items():
         found = found.filter(~Exists(_own(table, OuterRef("pk")).filter(**{f"{field}__gte": limit})))

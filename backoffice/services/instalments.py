@@ -76,7 +76,7 @@ def ask(
         raise Invalid("count", _("A plan has at least two instalments, each of a cent or more."))
     if earlier := PlanRequest.objects.filter(closed_on=None, invoices__in=chosen).first():
         raise Invalid("invoices", _("Request %(number)s is already open for one of these."), number=earlier)
-    has_right = not why_no_right(chosen, today, is_small=customer.is_small())
+    has_right = not why_no_right(chosen, today, is_small=customer.is_small(today))
     request = PlanRequest.objects.create(
         number=Counter.objects.take(SERIES, today.year, 1)[0],
         customer=customer,

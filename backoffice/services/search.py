@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from billing.models import Bill, Invoice, Plan
-from contracts.models import CareLetter, Contract, Customer, Matter
+from contracts.models import Application, CareLetter, Contract, Customer, Matter, Voltura
 from contracts.models.address import ADDRESS_FIELDS
 from contracts.models.customer import BILLING_FIELDS
 from contracts.rules import search
@@ -55,7 +55,8 @@ def _numbered() -> Iterator[tuple[StrOrPromise, type[models.Model], str, str]]:
     yield _("customer code"), Customer, "code", ""
     yield _("codice fiscale"), Customer, "tax_code", ""
     yield _("partita IVA"), Customer, "vat_number", ""
-    yield _("POD or PDR"), Contract, "point__code", "customer__"
+    for holder in (Contract, Application, Voltura):
+        yield _("POD or PDR"), holder, "point__code", "customer__"
     documents: dict[type[models.Model], str] = {
         **dict.fromkeys((Bill, Invoice, Plan), "contract__customer__"),
         Letter: "case__contract__customer__",

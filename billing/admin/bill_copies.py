@@ -65,7 +65,7 @@ class SendAgain(Action):
 
     def summary(self) -> list[Any]:
         return [
-            (_("So far"), delivery_of(self.record)),
+            (_("Sent so far"), delivery_of(self.record)),
             (_("By e-mail"), self.record.contract.customer.email or "–"),
             (_("On paper"), ", ".join(self.record.content.heading.customer.postal_address.lines)),
         ]

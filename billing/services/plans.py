@@ -46,7 +46,10 @@ def create(
         raise Invalid("first_on", _("The first instalment must be due within a year."))
     due_on = min(invoice.due_on for invoice in chosen)
     is_a_right = rules.is_a_right(
-        small_customer=contract.customer.is_small(), amount=amount, due_on=due_on, asked_on=asked_on or today
+        small_customer=contract.customer.is_small(today),
+        amount=amount,
+        due_on=due_on,
+        asked_on=asked_on or today,
     )
     if ground != Plan.Ground.GRANTED and not is_a_right:
         message = _(

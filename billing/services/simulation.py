@@ -186,7 +186,7 @@ def _supply(data: Any, first_month: date) -> Supply:
         raise Refusal(f"supply.{needed}: {forms.Field.default_error_messages['required']}")
     if is_gas and not (region := regions.region_named(values["region"])):
         raise Refusal(
-            f"supply.region: {_('Write one of: %(words)s.') % {'words': ', '.join(regions.REGIONS)}}"
+            "supply.region: " + _("Write one of: %(words)s.") % {"words": ", ".join(regions.REGIONS)}
         )
     options = data.get("options") or []
     values |= {

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminFileFieldWidget
 
-from common.admin.actions import Download
+from common.admin.actions import Download, may
 from common.admin.columns import euro_column
 from common.admin.screens import Editable
 from common.forms import Attachment
@@ -116,6 +116,12 @@ class ContractAdmin(SupplyRecord):
     )
 
     deposit_held = euro_column("deposit", _("deposit held"))
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Contract | None = None) -> Sequence[str]:
+        # These change through their own flows, with notice. Only a manager may correct them here.
+        agreed = ("starts_on", "ends_on", "terms", "offer", "options", "billed_from")
+        is_locked = obj and obj.offer_id and not may(request, "contracts.add_pricechange")
+        return (*super().get_readonly_fields(request, obj), *(agreed if is_locked else ()))
 
     def holder(self, record: Contract) -> Customer:
         return record.customer

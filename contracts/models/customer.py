@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -153,9 +154,11 @@ class Customer(Addressed, Searchable):
     def postal_lines(self) -> list[str]:
         return address_lines(*self.postal_address)
 
-    def is_small(self) -> bool:
-        """A small customer, in the regulator's sense."""
-        contracts = list(self.contracts.all())
+    def is_small(self, on: date) -> bool:
+        """In the regulator's sense, by the supplies that have not ended, or else by those that ended last."""
+        ends = {each: each.ends_on or date.max for each in self.contracts.all()}
+        since = min(on, max(ends.values(), default=on))
+        contracts = [each for each, end in ends.items() if end >= since]
         is_public = self.kind == self.Kind.PUBLIC_BODY or any(
             each.point.protection == each.point.Protection.PUBLIC_SERVICE for each in contracts
         )

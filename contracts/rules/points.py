@@ -30,5 +30,5 @@ def available_power(committed_kw: Decimal) -> Decimal:
 
 
 def is_small(voltages: Iterable[str], yearly_smc: int) -> bool:
-    """Only low-voltage points, and under 200,000 Smc a year in all."""
-    return all(voltage == "BT" for voltage in voltages) and yearly_smc < SMALL_UNDER_SMC
+    """Only low-voltage points, and under 200,000 Smc a year in all. An unknown voltage counts as low."""
+    return all(voltage in ("BT", "") for voltage in voltages) and yearly_smc < SMALL_UNDER_SMC

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
+from django.utils.translation import gettext_lazy as _
 
 from common.models import Document
 from contracts.models import Contract, Customer, SupplyPoint, TaxDeclaration
+from contracts.services import care
 from contracts.signals import supplies_changed
 
 
@@ -24,6 +26,23 @@ def save_record(record: Customer | SupplyPoint | Contract, today: date) -> None:
     Customer.objects.lock(ids)
     record.save()
     announce(ids, today)
+
+
+def take_point_over(contract: Contract, today: date) -> None:
+    """Life support was the last holder's own health data. The point stays protected, in case they remain."""
+    point = contract.point
+    last = point.contracts.filter(starts_on__lt=contract.starts_on).order_by("starts_on").last()
+    if (
+        last
+        and last.customer_id != contract.customer_id
+        and point.protection == point.Protection.LIFE_SUPPORT
+    ):
+        point.protection = ""
+        point.save(update_fields=["protection"])
+        text = _(
+            "The point stays protected from disconnection. Have a manager check that it still should be."
+        )
+        care.log(contract, text, today, None)
 
 
 def end_contract(contract: Contract, last_day: date) -> None:

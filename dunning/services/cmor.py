@@ -61,7 +61,7 @@ def assess(case: Case, today: date) -> cmor.Assessment | None:
         for each in contract.invoices.filter(is_deposit=False)
     ]
     is_small = (
-        points.is_small([point.voltage], 0)
+        point.voltage == point.Voltage.LOW
         if point.is_electricity
         else points.is_small([], contract.yearly_use or 0)
     )

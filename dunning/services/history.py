@@ -88,7 +88,8 @@ def _payments(case: Case) -> Iterator[Entry]:
             "invoices": ", ".join(dict.fromkeys(share.invoice.number for share in own)),
         }
         if is_undone:
-            yield Entry(day, f"{_('Reversal')} {amount}", detail, icon="undo", tone="bad", is_milestone=True)
+            title = _("Reversal of %(amount)s") % {"amount": amount}
+            yield Entry(day, title, detail, icon="undo", tone="bad", is_milestone=True)
         else:
             title = f"{payment.get_kind_display()} {amount}"
             yield Entry(day, title, detail, str(payment.author or ""), tone="good", is_milestone=True)

@@ -52,7 +52,7 @@ def test_one_medium_voltage_point_or_a_public_role_makes_a_customer_not_small(ki
     customer = make_contract().customer
     make_contract(customer=customer, **point)
     Customer.objects.update(kind=kind)
-    assert Customer.objects.get().is_small() == is_small
+    assert Customer.objects.get().is_small(TODAY) == is_small
 
 
 @pytest.mark.django_db

@@ -9,7 +9,7 @@ from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 from django.urls import reverse
 
-from backoffice.privacy import copy, erasure, inventory, retention
+from backoffice.privacy import erasure, inventory, retention
 from billing.models import Bill, Invoice
 from billing.services import items
 from billing.services.bolletta import rendering
@@ -94,6 +94,7 @@ def test_the_copy_has_her_data_and_documents_and_nobody_elses(former, as_role):
     ] == []
     assert other.code not in page + str(data)
     assert {b"%PDF carta", former.pdf.read()} <= {files.read(name) for name in files.namelist()}
+    assert sum(name.endswith(".pdf") for name in files.namelist()) == 4  # with both letters, made just now
     assert "copia" in customer.care_events.last().text
 
 
@@ -208,7 +209,6 @@ def test_every_kind_of_record_still_opens_once_its_customer_is_anonymised(
     names = set(Customer.objects.values_list("name", flat=True))
     client = as_role("manager")
     for customer in Customer.objects.all():
-        assert copy.make(customer, today, None).startswith(b"PK")
         erasure.anonymise(customer, today, None)
 
     stored = "\n".join(

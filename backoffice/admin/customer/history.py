@@ -131,7 +131,7 @@ class History:
     def _copies(self) -> Iterator[Line]:
         again = Sending.objects.filter(bill__contract__customer=self.customer).exclude(author=None)
         for each in self._latest(again.select_related("bill", "author").defer("bill__data"), "queued_on"):
-            detail = f"{each.bill} · {_('By e-mail') if each.message_id else _('On paper')}"
+            detail = f"{each.bill} · " + (_("By e-mail") if each.message_id else _("On paper"))
             url = record_url(each.bill)
             yield Line(each.queued_on, _("Bill sent again"), detail, each.author, "forward_to_inbox", url=url)
 
@@ -145,7 +145,8 @@ class History:
             "payment", "author"
         )
         for each in self._latest(reversals, "reversed_on"):
-            title, detail = f"{_('Reversal')} {euros(each.payment.amount)}", f"{each.payment} · {each.reason}"
+            title = _("Reversal of %(amount)s") % {"amount": euros(each.payment.amount)}
+            detail = f"{each.payment} · {each.reason}"
             yield Line(each.reversed_on, title, detail, each.author, "undo", "bad", record_url(each.payment))
 
     def _theirs(self, point: str, on: str) -> Exists:

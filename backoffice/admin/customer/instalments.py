@@ -19,6 +19,7 @@ from billing.admin.actions import InvoiceChoice, ReasonForm
 from billing.models import Invoice, Plan
 from billing.models.plan_request import PlanRequest
 from billing.rules.instalments import FEWEST, RIGHT_WITHIN_DAYS
+from common import clock
 from common.admin.actions import Action, may
 from common.admin.chores import Chore
 from common.admin.columns import badge, euro_column, first_those
@@ -45,7 +46,7 @@ class OnInvoices(Action):
     @cached_property
     def is_small(self) -> bool:
         prefetch_related_objects([self.customer], "contracts__point")
-        return self.customer.is_small()
+        return self.customer.is_small(clock.today())
 
     def verdict(self, invoice: Invoice) -> str:
         return instalments.why_no_right([invoice], self.today, is_small=self.is_small) or _(
@@ -100,7 +101,7 @@ class AskForInstalments(OnCustomer, OnInvoices):
 
     def perform(self, **data: Any) -> str:
         request = instalments.ask(self.record, list(data.pop("invoices")), self.today, self.user, **data)
-        return f"{_('Request %(number)s is recorded.') % {'number': request}} {request.standing}"
+        return _("Request %(number)s is recorded.") % {"number": request} + f" {request.standing}"
 
 
 class Agree(OnInvoices):

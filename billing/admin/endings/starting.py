@@ -42,7 +42,7 @@ class Start(Action):
             (_("Customer"), contract.customer),
             (_("POD or PDR"), contract.point),
             (_("Offer"), contract.offer or _("Billed elsewhere")),
-            (_("Small customer"), _("yes") if contract.customer.is_small() else _("no")),
+            (_("Small customer"), _("yes") if contract.customer.is_small(self.today) else _("no")),
         ]
 
     def get_success_url(self) -> str:

@@ -1,5 +1,6 @@
 """A contract's buttons: a request to its distributor, and an indemnity from it."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -39,11 +40,30 @@ class RequestForm(StyledForm):
 
     def __init__(self, *args: Any, contract: Contract, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        kinds = [Kind.METER_CHECK, Kind.POWER_CHANGE, Kind.DISCONNECTION]
-        if not contract.point.is_electricity:
-            kinds.remove(Kind.POWER_CHANGE)
+        self.last_day, kinds = contract.ends_on, _kinds(contract, clock.today())
+        if Kind.POWER_CHANGE not in kinds:
             del self.fields["power_kw"]
         self.fields["kind"].choices = [(kind.value, _priced(kind, contract)) for kind in kinds]  # type: ignore[attr-defined]
+
+    def clean_wanted_on(self) -> date | None:
+        wanted_on = self.cleaned_data["wanted_on"]
+        if self.cleaned_data.get("kind") != Kind.DISCONNECTION or not self.last_day:
+            return wanted_on
+        if wanted_on and wanted_on < self.last_day:
+            message = _("The contract runs until %(day)s. To leave earlier, record a withdrawal.")
+            raise forms.ValidationError(message % {"day": f"{self.last_day:%d/%m/%Y}"})
+        return wanted_on or max(self.last_day, clock.today())
+
+
+def _kinds(contract: Contract, today: date) -> list[Kind]:
+    """A disconnection ends the contract, so it must not be a way round the notice and the exit fee."""
+    is_running = today <= (contract.ends_on or today)
+    offered = {
+        Kind.METER_CHECK: is_running,
+        Kind.POWER_CHANGE: is_running and contract.point.is_electricity,
+        Kind.DISCONNECTION: contract.ends_on is not None,
+    }
+    return [kind for kind, is_offered in offered.items() if is_offered]
 
 
 def _priced(kind: Kind, contract: Contract) -> str:
@@ -60,14 +80,14 @@ class OpenRequest(Action):
     permission = "contracts.add_servicerequest"
     intro = gettext_lazy(
         "Tell the customer the cost: our fee is charged when the request leaves, and the distributor may add "
-        "a charge of its own. A disconnection ends the contract on the day that it is done."
+        "a charge of its own. To close a running supply, record the customer's withdrawal instead."
     )
     form_class = RequestForm
     made: ServiceRequest | None = None
 
     @classmethod
     def is_offered(cls, record: Contract) -> bool:
-        return record.starts_on <= (today := clock.today()) <= (record.ends_on or today)
+        return record.starts_on <= clock.today()
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"contract": self.record}

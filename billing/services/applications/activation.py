@@ -93,6 +93,7 @@ def activate(application: Application, today: date, author: User | None = None) 
         yearly_use=application.yearly_use,
         pays_tv_licence=application.pays_tv_licence,
     )
+    records.take_point_over(contract, today)
     application.activate()
     steps.close(application, today)
     care.log(application, gettext_lazy("Supplied since %(day)s."), today, author, day=contract.starts_on)
@@ -105,7 +106,14 @@ def activate(application: Application, today: date, author: User | None = None) 
     lost_mandate = application.payment == Application.Payment.DIRECT_DEBIT and not mandate
     if application.security or application.security_due_on or lost_mandate:
         by_debit_or_card = application.pays_by_debit_or_card and not lost_mandate
-        ask_at_signing(contract, pays_by_debit_or_card=by_debit_or_card, today=today, author=author)
+        ask_at_signing(
+            contract,
+            pays_by_debit_or_card=by_debit_or_card,
+            today=today,
+            author=author,
+            announced=application.security or None,
+            was_given=bool(application.security_due_on),
+        )
     records.announce([contract.customer_id], today)
     return application
 

@@ -112,6 +112,8 @@ def withdraw(
             raise Invalid("last_day", message, day=_day(contract.starts_on))
         records.end_contract(contract, last_day)
         records.announce([contract.customer_id], today)
+        text = gettext_lazy("Unless another seller takes over, ask the distributor to disconnect the point.")
+        care.log(contract, text, today, author)
     application.withdraw()
     close(application, today)
     text = gettext_lazy("The customer withdrew on %(day)s, within the cooling-off period.")

@@ -217,7 +217,7 @@ class Gathered:
             start_known_on=min((each.opened_on for each in self.taken_over[contract.pk]), default=date.min),
             end_known_on=min((each.opened_on for each in self.handed_on[contract.pk]), default=date.min),
             leaves_freely=self._leaves_freely(contract),
-            is_small=contract.customer.is_small(),
+            is_small=contract.customer.is_small(self.month),
             is_public_lighting=contract.point.is_public_lighting,
         )
         self._check(contract, facts)

@@ -8,12 +8,13 @@ from decimal import Decimal
 from django.db.models import F, Max, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing.models import UNPAID_SUPPLY, Allocation, Debit, Invoice, Mandate, Payment
+from billing.models import UNPAID_SUPPLY, Allocation, Debit, Invoice, Mandate, Payment, Plan, PlanLine
 from billing.rules.allocation import Part
 from billing.services.deposits import spend
 from common.money import ZERO, format_number
 from common.workdays import plus_months
-from contracts.models import Contract, Customer, SupplyPoint
+from contracts.models import Complaint, Contract, Customer, SupplyPoint
+from contracts.models.complaint import State
 from contracts.rules import deposit
 from contracts.rules.deposit import Facts, Ground
 from contracts.services.care import in_italian
@@ -76,6 +77,13 @@ def gather(contracts: Sequence[Contract], today: date, *, pays_by_card: bool = F
         Q(pk__in=paid_late.values("invoice")) | Q(left__gt=0, due_on__lt=today),
         contract__in=ids,
         is_deposit=False,
+    )
+    # Instalments that are being honoured are agreed, and a disputed bill may yet prove wrong.
+    planned = PlanLine.objects.exclude(plan__state__in=Plan.FAILED).filter(plan__contract__in=ids)
+    disputed = Complaint.objects.filter(contract__in=ids).exclude(outcome=Complaint.Outcome.REJECTED)
+    disputed = disputed.exclude(state=State.VOID)
+    late = late.exclude(pk__in=planned.values("invoice")).exclude(
+        number__in=disputed.values("invoice_number")
     )
     late_on = dict(late.values_list("contract").annotate(Max("due_on")))
     failed = Debit.objects.filter(

@@ -28,7 +28,7 @@ ArrearsCheck = Callable[[Contract, date], list[str]]
 
 
 def notice_for(contract: Contract, kind: str, sent_on: date) -> Notice:
-    is_small = contract.customer.is_small()
+    is_small = contract.customer.is_small(sent_on)
     return for_seller(sent_on, contract.starts_on, is_small=is_small, for_cause=kind == Kind.CAUSE)
 
 

@@ -44,7 +44,7 @@ def notice_for(contract: Contract, word_on: date, *, is_switch: bool) -> Notice:
         word_on,
         contract.starts_on,
         clock.calendar(),
-        is_small=contract.customer.is_small(),
+        is_small=contract.customer.is_small(word_on),
         is_switch=is_switch,
         after_the_tenth=contract.terms.switch_word_after_the_tenth,
     )
@@ -133,7 +133,7 @@ def _add_penalty(found: Quote, contract: Contract, meter: Metering) -> None:
         found.remarks.append(_("No penalty: the notice is respected."))
         return
     if not exit_fee.owes_notice(
-        is_small=customer.is_small(), is_small_firm=customer.small_firm, is_gas=is_gas
+        is_small=customer.is_small(found.notice.word_on), is_small_firm=customer.small_firm, is_gas=is_gas
     ):
         found.remarks.append(_("No penalty: small customers, and small firms for electricity, are exempt."))
         return

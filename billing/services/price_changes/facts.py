@@ -36,8 +36,7 @@ def small_customers(customer_ids: Iterable[int], today: date) -> set[int]:
         customer_id
         for customer_id, own in grouped(fetch(supplies, "customer_id", customer_ids), _holder).items()
         if points.is_small(
-            # A voltage that nobody entered gets the longer notice.
-            (each.point.voltage or "BT" for each in own if each.point.is_electricity),
+            (each.point.voltage for each in own if each.point.is_electricity),
             sum(each.yearly_use or 0 for each in own if not each.point.is_electricity),
         )
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -51,8 +51,11 @@ def locked(voltura: Voltura, *states: str) -> Voltura:
 
 
 def overdue(voltura: Voltura, today: date) -> QuerySet[Invoice]:
-    """The point's arrears, whichever of its holders ran them up."""
-    late = Invoice.objects.filter(contract__point=voltura.point_id, unpaid__gt=0, due_on__lt=today)
+    """The arrears of the last holder, and of any other since the newcomer moved in."""
+    before = Contract.objects.filter(point=voltura.point_id).exclude(pk=voltura.contract_id or 0)
+    last = before.order_by("-starts_on").values("pk")[:1]
+    holders = before.filter(Q(pk__in=last) | Q(ends_on__gte=voltura.occupied_on))
+    late = Invoice.objects.filter(contract__in=holders, unpaid__gt=0, due_on__lt=today, is_deposit=False)
     return late.alias(left=UNPAID_SUPPLY).filter(left__gt=0).order_by("due_on", "pk")
 
 

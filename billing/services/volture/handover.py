@@ -16,7 +16,7 @@ from common.errors import Refusal
 from common.models import User
 from contracts.models import Contract, Customer, ServiceRequest, Voltura
 from contracts.services import care
-from contracts.services.records import announce, end_contract
+from contracts.services.records import announce, end_contract, take_point_over
 
 # What the old holder asked of the distributor, and the newcomer did not.
 NOT_FOR_THE_NEWCOMER = (ServiceRequest.Kind.DISCONNECTION, ServiceRequest.Kind.POWER_CHANGE)
@@ -40,6 +40,7 @@ def hand_over(voltura: Voltura, today: date, author: User | None) -> None:
         text = gettext_lazy("The supply ends on %(day)s, by voltura %(number)s.")
         care.log(old, text, today, author, day=voltura.eve, number=voltura)
     contract = _start_contract(voltura)
+    take_point_over(contract, today)
     voltura.carry_out(contract, today)
     voltura.save()
     text = gettext_lazy("Voltura carried out: the new contract runs from %(day)s.")

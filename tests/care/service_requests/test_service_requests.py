@@ -178,9 +178,15 @@ def test_an_operator_takes_a_disconnection_from_the_call_to_its_outcome(as_role,
     contract, client = make_contract(gas=True), as_role("operator")
     set_today(TODAY)
     form = reverse("admin:contracts_contract_service-request", args=[contract.pk])
-    assert "23,00" in client.get(form).text
     client.post(form, {"kind": "fraud_suspension"})
     assert not ServiceRequest.objects.exists()
+    assert client.post(form, {"kind": "disconnection"}).status_code == 200  # that takes a withdrawal
+    Contract.objects.update(ends_on=day("2026-02-10"))
+    assert "23,00" in client.get(form).text
+    assert (
+        "runs until 10/02/2026"
+        in client.post(form, {"kind": "disconnection", "wanted_on": "2026-02-09"}).text
+    )
     page = client.post(form, {"kind": "disconnection"}).url
     assert "Service requests to send" in client.get("/admin/").text
 
