@@ -167,6 +167,8 @@ def _bar(
     thickness = max(int(min(frame.room * 0.72 / abreast, THICKEST)), 1)
     edge = round(frame.middle(at) - thickness * abreast / 2) + slot * thickness
     start, end = sorted((frame.level(base), frame.level(base + value)))
+    if start == end:  # too small to see, so a hairline on its own side of zero
+        start -= (value > 0) != frame.lying
     length = max(end - start, 1)
     return (start, edge, length, thickness) if frame.lying else (edge, start, thickness, length)
 

@@ -90,7 +90,6 @@ GROUPS = [
             Entry(_("Tariffs"), "table_view", "billing.tariff"),
             Entry(_("Market indices"), "show_chart", "contracts.indexvalue"),
         ],
-        open_for=(Role.OPERATOR, Role.MANAGER),
     ),
     Group(
         _("Registers"),

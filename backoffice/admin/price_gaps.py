@@ -32,9 +32,9 @@ def missing_tariffs(offers: list[Offer], today: date) -> Iterator[str]:
     months = sorted({plus_months(this_month, -1), this_month, plus(today, DAYS_AHEAD).replace(day=1)})
     sold = {offer.is_gas for offer in offers}
     gaps: dict[date, list[str]] = {}
-    for label, cells in coverage(months) if offers else ():
+    for (label, cells), classes in zip(coverage(months), SUPPLIES.values(), strict=True):
         first = next((month for month, missing in cells if missing), None)
-        if first and SUPPLIES[label][0].get("is_gas", False) in sold:
+        if first and classes[0].get("is_gas", False) in sold:
             gaps.setdefault(first, []).append(str(label))
     for month, labels in sorted(gaps.items()):
         text = _("The tariffs of %(month)s are missing, and its bills need them: %(names)s.")

@@ -23,7 +23,7 @@ class Period(models.TextChoices):
     YESTERDAY = "yesterday", _("Yesterday")
     LAST_WEEK = "last-week", _("Last week")
     THIS_MONTH = "this-month", _("This month")
-    LAST_MONTH = "last-month", _("Last month")
+    LAST_MONTH = "last-month", pgettext_lazy("period", "Last month")
     LAST_QUARTER = "last-quarter", _("Last quarter")
     TWELVE_MONTHS = "twelve-months", _("Last 12 months")
     THIS_YEAR = "this-year", _("This year")

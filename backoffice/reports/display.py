@@ -1,6 +1,6 @@
 """A result in words and geometry. It is plain JSON, so that a worker can prepare it for a page."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import asdict, replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -33,13 +33,13 @@ def rounded(number: Decimal | int, kind: Kind) -> Decimal | int:
     return Decimal(number).quantize(Decimal(10) ** -PLACES[kind], ROUND_HALF_UP) + 0
 
 
-def in_words(value: Value, kind: Kind) -> str:
+def in_words(value: Value, kind: Kind, places: int | None = None) -> str:
     if value is None:
         return NOTHING
     if isinstance(value, date):
         return format_date(value, "F Y").capitalize() if kind is Kind.MONTH else f"{value:%d/%m/%Y}"
     if isinstance(value, Decimal | int) and kind not in WORDS:
-        return format_number(rounded(value, kind), PLACES.get(kind)) + UNITS.get(kind, "")
+        return format_number(rounded(value, kind), PLACES.get(kind, places)) + UNITS.get(kind, "")
     return str(value)
 
 
@@ -59,23 +59,34 @@ def display(question: Question, result: Result, most_rows: int) -> dict[str, Any
     }
 
 
-def _cell(question: Question, cell: Cell, kind: Kind) -> dict[str, str]:
+def _cell(question: Question, cell: Cell, kind: Kind, places: int | None = None) -> dict[str, str]:
     value, url = value_of(cell), ""
     if isinstance(cell, Figure):
         url = cell.url if cell.pick is None else replace(question, pick=cell.pick).url()
-    return {"text": in_words(value, kind), "url": url, "style": _style(kind)}
+    return {"text": in_words(value, kind, places), "url": url, "style": _style(kind)}
 
 
 def _style(kind: Kind) -> str:
     return "f-text" if kind is Kind.TEXT else "f-nowrap" if kind in WORDS else "f-amount"
 
 
-def _table(question: Question, table: Table, most_rows: int) -> dict[str, Any]:
-    def line(cells: Sequence[Cell]) -> list[dict[str, str]]:
-        return [_cell(question, cell, column.kind) for cell, column in zip(cells, table.columns, strict=True)]
+def _places(cells: Iterable[Cell]) -> int | None:
+    """A column of quantities lines up on the one with the most decimals."""
+    numbers = (value for value in map(value_of, cells) if isinstance(value, Decimal))
+    return max((len(format_number(number).partition(",")[2]) for number in numbers), default=0) or None
 
+
+def _table(question: Question, table: Table, most_rows: int) -> dict[str, Any]:
     remaining = iter(table.rows)
-    rows = [line(row) for row in islice(remaining, most_rows)]
+    first_rows = list(islice(remaining, most_rows))
+    shapes = [
+        (column.kind, _places(row[index] for row in first_rows)) for index, column in enumerate(table.columns)
+    ]
+
+    def line(cells: Sequence[Cell]) -> list[dict[str, str]]:
+        return [_cell(question, cell, *shape) for cell, shape in zip(cells, shapes, strict=True)]
+
+    rows = [line(row) for row in first_rows]
     size = size_of(table)
     # A total leaves a cell blank where nothing adds up.
     total = line(["" if cell is None else cell for cell in table.total]) if table.total else None

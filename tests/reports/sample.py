@@ -3,6 +3,10 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
+from django.urls import reverse
+
+from backoffice.reports import library
 from backoffice.reports.base import Report, Shelf, Span
 from backoffice.reports.shapes import Chart, Column, Figure, Headline, Kind, Result, Table
 from common.errors import Refusal
@@ -70,3 +74,15 @@ class Secrets(Takings):
 class Annual(Takings):
     slug = "annual"
     span = Span.YEAR
+
+
+@pytest.fixture
+def samples(db, monkeypatch, set_today):
+    """On 10 March 2026, when the usual three months hold 31 + 28 + 10 = 69 sales."""
+    set_today("2026-03-10")
+    for report in (Takings, Secrets, Annual):
+        monkeypatch.setitem(library.REPORTS, report.slug, report)
+
+
+def url(slug="takings", page="report"):
+    return reverse(f"admin:backoffice_reportfile_{page}", args=[slug])

@@ -111,13 +111,18 @@ class ReportPage(View):
         return buttons
 
     def figures(self, question: Question) -> dict[str, Any]:
-        if not background.is_heavy(question):
+        # Weighing counts rows, which a page that polls for its progress must not do again and again.
+        is_on_its_way = background.pages_of(question).filter(finished_at=None).exists()
+        if not (is_on_its_way or background.is_heavy(question)):
             return {"shown": self.paged(question, display(question, question.answer(), SCREEN_ROWS))}
         page = background.recent_page(question) or background.order_page(question)
         context = progress_of(self.request, page)
         if page.finished_at and not page.error:
-            with making.open_content(page) as content:
-                context["shown"] = self.paged(question, json.load(content))
+            try:
+                with making.open_content(page) as content:
+                    context["shown"] = self.paged(question, json.load(content))
+            except Refusal as refusal:
+                context["refusal"] = str(refusal)
         return context
 
     def paged(self, question: Question, shown: dict[str, Any]) -> dict[str, Any]:

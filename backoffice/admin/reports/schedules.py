@@ -25,6 +25,7 @@ from common.admin.screens import Editable
 from common.errors import Invalid
 from common.models import Message, User
 from common.templatetags.fornitura import day
+from contracts.models import Distributor
 
 MAILINGS_SHOWN = 12
 
@@ -39,13 +40,21 @@ def _reports() -> list[Any]:
 
 class RecipientsField(forms.ModelMultipleChoiceField):
     def label_from_instance(self, obj: User) -> str:
-        return f"{obj} ({obj.email or _('no e-mail address')})"
+        address = obj.email or _("no e-mail address")
+        return f"{obj} ({address})"
 
 
 class ScheduleForm(forms.ModelForm):
     report = forms.ChoiceField(label=_("Report"), choices=_reports, widget=UnfoldAdminSelectWidget)
     commodity = filter_field("commodity")
     customer_kind = filter_field("customer_kind")
+    distributor = forms.ModelChoiceField(
+        Distributor.objects.order_by("name"),
+        label=_("Distributor"),
+        empty_label=_("All"),
+        required=False,
+        widget=UnfoldAdminSelectWidget,
+    )
     day_of_month = forms.IntegerField(
         label=_("Day of the month"),
         help_text=_("A shorter month uses its last day."),
