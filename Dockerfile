@@ -3,7 +3,7 @@ WORKDIR /source
 COPY . .
 # As constraints, the lock pins what the project needs and leaves out the development tools.
 RUN python -m venv /opt/fornitura \
-    && /opt/fornitura/bin/pip install --no-cache-dir --constraint requirements.lock .
+    && /opt/fornitura/bin/pip install --no-cache-dir --constraint requirements.lock '.[s3]'
 
 FROM python:3.11-slim-bookworm
 RUN apt-get update \
@@ -17,4 +17,5 @@ ENV PATH=/opt/fornitura/bin:$PATH FORNITURA_HOME=/data PYTHONUNBUFFERED=1
 USER fornitura
 WORKDIR /home/fornitura
 EXPOSE 8000
+HEALTHCHECK --interval=1m --timeout=45s --start-period=2m CMD ["fornitura", "health"]
 CMD ["fornitura", "serve", "--host", "0.0.0.0"]

@@ -21,8 +21,8 @@ x-app: &app
       condition: service_healthy
 
 x-checks: &checks
-  interval: 30s
-  timeout: 20s
+  interval: 1m
+  timeout: 45s
   retries: 3
   start_period: 90s
 
@@ -51,31 +51,30 @@ services:
   worker:
     <<: *app
     command: >-
-      celery --app backoffice worker --queues default --hostname worker@%h
+      celery --app backoffice --quiet worker --queues default --hostname worker@%h
       --concurrency ${WORKER_CONCURRENCY:-2}
     stop_grace_period: 1m
     healthcheck:
       <<: *checks
-      test: celery --app backoffice inspect ping --timeout 5 --destination "worker@$$(hostname)"
+      test: fornitura health --here worker-default broker storage
 
   pdf-worker:
     <<: *app
     command: >-
-      celery --app backoffice worker --queues pdf --hostname pdf-worker@%h
+      celery --app backoffice --quiet worker --queues pdf --hostname pdf-worker@%h
       --concurrency ${WORKER_CONCURRENCY:-2}
     stop_grace_period: 1m
     healthcheck:
       <<: *checks
-      test: celery --app backoffice inspect ping --timeout 5 --destination "pdf-worker@$$(hostname)"
+      test: fornitura health --here worker-pdf broker storage
 
   # Run exactly one.
   beat:
     <<: *app
-    command: celery --app backoffice beat
+    command: celery --app backoffice --quiet beat
     healthcheck:
       <<: *checks
-      # Beat saves its schedule each time it sends a task, which is every minute.
-      test: find "$$FORNITURA_HOME" -maxdepth 1 -name 'beat-schedule*' -mmin -3 | grep -q .
+      test: fornitura health --here scheduler broker
 
   postgres:
     image: postgres:17

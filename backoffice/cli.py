@@ -13,6 +13,10 @@ from common.errors import Refusal
 def main() -> None:
     if sys.argv[1:2] == ["demo"]:
         os.environ.setdefault("FORNITURA_SANDBOX", "1")
+    if sys.argv[1:2] != ["serve"]:
+        # A person is reading.
+        for variable, value in (("FORNITURA_LOG_FORMAT", "plain"), ("FORNITURA_LOG_LEVEL", "warning")):
+            os.environ[variable] = os.environ.get(variable) or value
     try:
         execute_from_command_line(sys.argv)
     except (Refusal, ImproperlyConfigured, OperationalError) as refusal:

@@ -1,3 +1,6 @@
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +27,19 @@ def read_file(path: Path) -> bytes:
         raise Refusal(
             _("%(file)s can't be read: %(cause)s.") % {"file": path, "cause": error.strerror}
         ) from error
+
+
+@contextmanager
+def cleaning_up_when_stopped() -> Iterator[None]:
+    """SIGTERM unwinds the stack as Ctrl-C does, and neither prints a traceback."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        message = _("Interrupted. Nothing is left half done: run the command again.")
+        raise CommandError(message, returncode=128 + signal.SIGINT) from None
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 class Command(BaseCommand):

@@ -9,25 +9,25 @@ from django.db import transaction
 from django.db.models import QuerySet
 from kombu.exceptions import OperationalError
 
-from common import clock
-from common.models import Installation
+from common import clock, heartbeats, logs
+from common.models.installation import Heartbeat
 
 logger = logging.getLogger(__name__)
 
-HEARTBEAT_LASTS = timedelta(minutes=3)
 STALE_AFTER = timedelta(minutes=5)
 
 
 def record_heartbeat() -> None:
-    Installation.objects.update(worker_seen_at=clock.now())
+    heartbeats.record(heartbeats.worker(heartbeats.DEFAULT_QUEUE))
 
 
 def forget_heartbeat() -> None:
-    Installation.objects.update(worker_seen_at=None)
+    Heartbeat.objects.all().delete()
 
 
 def worker_is_running() -> bool:
-    return Installation.objects.filter(worker_seen_at__gt=clock.now() - HEARTBEAT_LASTS).exists()
+    """On the default queue, whether or not the scheduler is."""
+    return heartbeats.fresh().filter(job=heartbeats.worker(heartbeats.DEFAULT_QUEUE)).exists()
 
 
 def wake(task: str, *arguments: Any) -> None:
@@ -40,7 +40,9 @@ def wake(task: str, *arguments: Any) -> None:
             for argument in arguments:
                 current_app.send_task(task, [argument], retry=False, ignore_result=True)
         except (OperationalError, OSError):
-            logger.warning("The broker is unreachable; %s waits for the next sweep.", task)
+            logger.warning(
+                "The broker is unreachable: the next sweep will do it.", extra=logs.fields(task=task)
+            )
 
     if arguments:
         transaction.on_commit(send)

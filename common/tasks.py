@@ -1,9 +1,11 @@
+import atexit
 from typing import Any
 
-from celery import shared_task
-from celery.signals import worker_ready, worker_shutdown
+from celery import shared_task, signals
 
-from common import clock, importing, jobs, outbox
+from common import clock, heartbeats, importing, logs, outbox
+
+pulse = heartbeats.Pulse()
 
 
 @shared_task
@@ -15,18 +17,33 @@ def send_message(message_id: int) -> None:
 def sweep() -> None:
     outbox.sweep()
     importing.discard_old_uploads()
+    heartbeats.discard_old()
 
 
 @shared_task
-def heartbeat() -> None:
-    jobs.record_heartbeat()
+def heartbeat(queue: str = heartbeats.DEFAULT_QUEUE) -> None:
+    heartbeats.record(heartbeats.round_trip(queue))
 
 
-@worker_ready.connect
-def announce_worker(**kwargs: Any) -> None:
-    jobs.record_heartbeat()
+@signals.worker_ready.connect
+def announce_worker(sender: Any, **kwargs: Any) -> None:
+    queues = [queue.name for queue in sender.task_consumer.queues]
+    logs.event("worker started", queues=queues)
+    pulse.begin([heartbeats.worker(queue) for queue in queues], queues)
 
 
-@worker_shutdown.connect
+@signals.worker_shutdown.connect
 def announce_shutdown(**kwargs: Any) -> None:
-    jobs.forget_heartbeat()
+    pulse.end()
+    logs.event("worker stopped")
+
+
+@signals.beat_init.connect
+def announce_scheduler(**kwargs: Any) -> None:
+    logs.event("scheduler started")
+    pulse.begin([heartbeats.SCHEDULER], list(heartbeats.QUEUES))
+    atexit.register(pulse.end)  # Celery has no signal for it
+
+
+signals.task_prerun.connect(logs.task_started)
+signals.task_postrun.connect(logs.task_ended)

@@ -1,6 +1,8 @@
+from operator import attrgetter
+
 import django_stubs_ext
 
-from backoffice.settings.environment import ASSETS, HOME, SANDBOX, env, pinned_date
+from backoffice.settings.environment import ASSETS, HOME, SANDBOX, choice, document_storage, env, pinned_date
 
 # Lets Django's classes take type arguments at run time.
 django_stubs_ext.monkeypatch()
@@ -51,6 +53,9 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
     }
+else:
+    # A server that is away is reported in seconds, not minutes. The URL's own options come first.
+    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 3, **DATABASES["default"].get("OPTIONS", {})}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 LANGUAGE_CODE = "it"
@@ -81,16 +86,40 @@ STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 # Documents have no URL of their own: views serve them, after checking permission.
 MEDIA_ROOT = HOME / "documents"
+STORAGES = {
+    "default": document_storage(env.str("FORNITURA_DOCUMENTS", default="")),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 # One smtp+tls:// or smtp+ssl:// URL per channel; a channel without one waits in the outbox.
 FORNITURA_MAIL = {"email": env.str("EMAIL_URL", default=""), "pec": env.str("PEC_SMTP_URL", default="")}
 FORNITURA_PEC_INBOX = env.str("PEC_IMAP_URL", default="")
 
+# Every library's lines go through the one handler, whose formatter leaves personal data out.
+_TO_THE_ROOT = {"handlers": [], "propagate": True}
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "json": {"()": "common.log_format.JsonFormatter"},
+        "plain": {"()": "common.log_format.PlainFormatter"},
+    },
+    "filters": {"failures": {"()": "django.utils.log.CallbackFilter", "callback": attrgetter("exc_info")}},
+    "handlers": {
+        "stderr": {
+            "class": "logging.StreamHandler",
+            "formatter": choice("FORNITURA_LOG_FORMAT", "json", "plain"),
+        }
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"fontTools": {"level": "ERROR"}},
+    "loggers": {
+        "fornitura": {"level": choice("FORNITURA_LOG_LEVEL", "info", "warning", "debug").upper()},
+        "django": {**_TO_THE_ROOT, "level": "WARNING"},
+        # Each request has a line of ours, with its status.
+        "django.request": {"filters": ["failures"]},
+        "django.server": {**_TO_THE_ROOT, "level": "ERROR"},
+        "gunicorn.error": _TO_THE_ROOT,
+        "gunicorn.access": {"handlers": [], "propagate": False},
+        "fontTools": {"level": "ERROR"},
+    },
 }

@@ -5,7 +5,10 @@ import secrets
 import tempfile
 from contextlib import suppress
 from datetime import date
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -58,3 +61,44 @@ def pinned_date() -> date | None:
         return date.fromisoformat(text)
     except ValueError:
         raise ImproperlyConfigured(f"FORNITURA_TODAY must be YYYY-MM-DD, not {text!r}.") from None
+
+
+def choice(variable: str, default: str, *others: str) -> str:
+    value: str = env.str(variable, default="").strip().lower() or default
+    if value not in (default, *others):
+        raise ImproperlyConfigured(f"{variable} must be one of: {', '.join((default, *others))}.")
+    return value
+
+
+def document_storage(place: str) -> dict[str, Any]:
+    """Django's storage for FORNITURA_DOCUMENTS: nothing, a folder, or s3://bucket/prefix."""
+    if place.startswith("s3://"):
+        return _bucket(place)
+    # A share that isn't mounted must not be quietly replaced by a new, local folder.
+    if place and not (Path(place).is_absolute() and Path(place).is_dir()):
+        raise ImproperlyConfigured(
+            "FORNITURA_DOCUMENTS must be the full path of a folder that exists, or s3://bucket/prefix."
+        )
+    options = {"location": place} if place else {}
+    return {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": options}
+
+
+def _bucket(url: str) -> dict[str, Any]:
+    parts = urlsplit(url)
+    query = dict(parse_qsl(parts.query))
+    if not parts.netloc or "@" in url or query.keys() - {"endpoint", "region"}:
+        raise ImproperlyConfigured(
+            "FORNITURA_DOCUMENTS must read s3://bucket/prefix?endpoint=URL&region=NAME; only the bucket "
+            "is required. The keys go in AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY."
+        )
+    if not (find_spec("storages") and find_spec("boto3")):
+        raise ImproperlyConfigured("FORNITURA_DOCUMENTS: S3 needs the s3 extra: pip install '.[s3]'")
+    options = {
+        "bucket_name": parts.netloc,
+        "location": parts.path.strip("/"),
+        "endpoint_url": query.get("endpoint"),
+        "region_name": query.get("region"),
+        # Two documents with the same bytes each need a copy, because one may be erased.
+        "file_overwrite": False,
+    }
+    return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}

@@ -33,7 +33,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BEAT_SCHEDULE_FILENAME = str(HOME / "beat-schedule")
-# Saved after every task, so the file's age tells a health check that beat is ticking.
+# Saved after every task, so that a scheduler that is killed doesn't send it again.
 CELERY_BEAT_SYNC_EVERY = 1
 
 _EVERY_MINUTE = {"schedule": 60, "options": {"expires": 60}}
@@ -47,5 +47,14 @@ CELERY_BEAT_SCHEDULE = {
     "audit": {"task": "dunning.tasks.run_audit", "schedule": crontab(minute=30, hour=3)},
     "receipts": {"task": "dunning.tasks.read_receipts", **_EVERY_MINUTE},
     "outbox-sweep": {"task": "common.tasks.sweep", **_EVERY_MINUTE},
-    "heartbeat": {"task": "common.tasks.heartbeat", **_EVERY_MINUTE},
+    # These may wait long behind a run, and still show that their queue is moving.
+    **{
+        f"heartbeat-{queue}": {
+            "task": "common.tasks.heartbeat",
+            "schedule": 60,
+            "args": [queue],
+            "options": {"queue": queue, "expires": 3600},
+        }
+        for queue in ("default", "pdf")
+    },
 }

@@ -14,7 +14,6 @@ class Installation(models.Model):
 
     is_sandbox = models.BooleanField()
     today = models.DateField(null=True, help_text="The sandbox's clock, once it has been moved.")
-    worker_seen_at = models.DateTimeField(null=True)
 
     class Meta:
         default_permissions = ()
@@ -25,6 +24,19 @@ class Installation(models.Model):
                 name="live_clock_is_real", condition=models.Q(is_sandbox=True) | models.Q(today=None)
             ),
         ]
+
+
+class Heartbeat(models.Model):
+    """When a process last said that it is doing its job."""
+
+    job = models.CharField(max_length=60)
+    host = models.CharField(max_length=255)
+    pid = models.PositiveIntegerField()
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(name="one_heartbeat_each", fields=["job", "host", "pid"])]
 
 
 class ClosingDay(models.Model):

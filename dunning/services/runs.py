@@ -10,7 +10,7 @@ from typing import Any
 from django.db import OperationalError, transaction
 
 from billing.services.daily import bring_up_to_date
-from common import clock, jobs
+from common import clock, jobs, logs
 from common.bulk import batched
 from common.models import User
 from contracts.models import Customer
@@ -50,6 +50,7 @@ def _store_chunks(today: date, author: User | None) -> Run:
         Chunk(run=run, customer_ids=batch, woken_at=clock.now())
         for batch in batched(sorted(customer_ids), CHUNK)
     )
+    logs.event("dunning run planned", run=run.pk, day=today, customers=len(customer_ids))
     return run
 
 
@@ -77,6 +78,7 @@ def run_chunk(chunk_id: int, today: date) -> Counter[Step]:
     chunk.steps = steps = _or_park(advance, chunk.customer_ids, today, set())
     chunk.finished_at = clock.now()
     chunk.save()
+    logs.event("dunning chunk done", run=chunk.run_id, chunk=chunk.pk, steps=steps.total())
     return steps
 
 

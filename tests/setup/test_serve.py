@@ -1,5 +1,6 @@
 """The real command, with real children, on the embedded database and broker."""
 
+import json
 import os
 import shutil
 import signal
@@ -92,24 +93,29 @@ def test_it_serves_pages_and_both_queues_until_ctrl_c_and_leaves_no_process(serv
         web.request("GET", "/health/")
         assert web.getresponse().status == 200
 
-    def run_heartbeat_on(queue):
-        script = (
-            f"from backoffice.celery import app; app.send_task('common.tasks.heartbeat', queue={queue!r})"
-        )
-        subprocess.run([sys.executable, "-c", script], env=environment(server.home), check=True)
-        wait_until(lambda: not list((server.home / "queue").glob(f"*.{queue}.msg")))
-        wait_until(lambda: server.sql("SELECT worker_seen_at FROM common_installation")[0])
+    def jobs():
+        return set(server.sql("SELECT coalesce(group_concat(job), '') FROM common_heartbeat")[0].split(","))
 
-    for queue in ["default", "pdf"]:
-        server.sql("UPDATE common_installation SET worker_seen_at = NULL")
-        run_heartbeat_on(queue)
+    processes = {"worker-default", "worker-pdf", "scheduler"}
+    wait_until(lambda: processes <= jobs())
+    server.sql("DELETE FROM common_heartbeat WHERE job LIKE 'queue-%'")
+    script = """
+from backoffice.celery import app
+for queue in ["default", "pdf"]:
+    app.send_task("common.tasks.heartbeat", [queue], queue=queue)
+"""
+    subprocess.run([sys.executable, "-c", script], env=environment(server.home), check=True)
+    wait_until(lambda: {"queue-default", "queue-pdf"} <= jobs())
 
     server.process.send_signal(signal.SIGINT)
 
     assert server.process.wait(15) == 0
     assert len(server.children) == 4
     assert not server.survivors()
-    assert "Traceback" not in server.errors()
+    assert not processes & jobs()
+    lines = [json.loads(line) for line in server.errors().splitlines()]
+    assert {"worker started", "scheduler started", "worker stopped"} <= {line["message"] for line in lines}
+    assert not [line for line in lines if "errors" in line]
 
 
 def test_when_one_child_dies_the_rest_stop_and_the_exit_code_says_so(server):

@@ -4,6 +4,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from backoffice import serving
+from backoffice.security import first_run
 from common import commands
 
 
@@ -19,3 +20,5 @@ class Command(commands.Command):
 
     def announce(self, address: str) -> None:
         self.stdout.write(_("Fornitura is at %(address)s (Ctrl-C stops it)") % {"address": address})
+        if invitation := first_run.invitation():
+            self.stdout.write(invitation)

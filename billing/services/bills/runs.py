@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from billing.models import Bill, BillingChunk, BillingRun, Draft
 from billing.services.bills import drafting, gather, issuing
-from common import clock, jobs
+from common import clock, jobs, logs
 from common.bulk import batched, fetch
 from common.errors import Refusal
 from common.models import User
@@ -51,6 +51,7 @@ def _plan(run: BillingRun, contract_ids: QuerySet, author: User | None, *, issue
         BillingChunk(run=run, issues=issues, contract_ids=batch, author=author, woken_at=clock.now())
         for batch in batched(contract_ids, CHUNK)
     )
+    logs.event("billing run planned", run=run.pk, month=run.month, issues=issues, chunks=len(chunks))
     return [chunk.pk for chunk in chunks]
 
 
@@ -103,6 +104,7 @@ def run_chunk(chunk_id: int, today: date) -> Counter[str]:
     drafts, bills = _work(chunk.run, chunk.contract_ids, today, chunk.author, issues=chunk.issues)
     chunk.finished_at = clock.now()
     chunk.save(update_fields=["finished_at"])
+    logs.event("billing chunk done", run=chunk.run_id, chunk=chunk.pk, drafts=len(drafts), bills=len(bills))
     return Counter(draft.state for draft in drafts) + Counter({ISSUED: len(bills)})
 
 
