@@ -52,8 +52,8 @@ IMPORTED = (Origin.IMPORTED, Origin.IMPORTED_CREDIT)
 DEPOSITS = (Origin.DEPOSIT_ASKED, Origin.DEPOSIT_CANCELLED, Origin.DEPOSIT_RETURNED)
 
 COLUMNS = (
-    Column(gettext_lazy("Date"), Kind.DAY),
     Column(gettext_lazy("Document")),
+    Column(gettext_lazy("Date"), Kind.DAY),
     Column(gettext_lazy("Kind")),
     Column(gettext_lazy("Customer")),
 )
@@ -86,7 +86,7 @@ class Document:
 
     @property
     def cells(self) -> list[Cell]:
-        return [self.day, self.link, self.kind, self.customer]
+        return [self.link, self.day, self.kind, self.customer]
 
 
 def issued(query: Query) -> QuerySet[Bill]:

@@ -96,8 +96,8 @@ class Journal(Tallied[Document]):
             for number, (document, lines) in enumerate((pair for pair in entries if pair[1]), start=1):
                 head: list[Cell] = [
                     str(number),
-                    document.day,
                     document.link,
+                    document.day,
                     document.kind,
                     document.customer_code,
                 ]
@@ -157,10 +157,10 @@ class Journal(Tallied[Document]):
         def rows() -> Iterator[list[Cell]]:
             invoices = owed.values_list("pk", "issued_on", "number", "contract__customer__name", "owed")
             for pk, day, number, name, amount in invoices.iterator():
-                yield [day, Figure(number, url=page_of(Invoice, pk)), name, amount]
+                yield [Figure(number, url=page_of(Invoice, pk)), day, name, amount]
             credits = left.values_list("pk", "paid_on", "reference", "customer__name", "left")
             for pk, day, number, name, amount in credits.iterator():
-                yield [day, Figure(number, url=page_of(Payment, pk)), name, -amount]
+                yield [Figure(number, url=page_of(Payment, pk)), day, name, -amount]
 
         columns = [*documents.COLUMNS[:2], Column(_("Customer")), Column(_("Amount"), Kind.MONEY)]
         total = total_row(columns, summed(owed, "owed") - summed(left, "left"))

@@ -69,7 +69,9 @@ class TvLicence(Tallied[Move]):
 
     def weight(self) -> int:
         query = so_far(self.query)
-        plain = self._imported(query).count() + self._settled(query).count()
+        # What was still to collect at the start is worked out from every earlier invoice.
+        plain = Ledger(query, query.last).invoices().filter(tv_licence__gt=0).count()
+        plain += self._settled(query).count()
         return documents.BILL_WEIGHT * self._bills(query).count() + plain
 
     def records(self, query: Query) -> Iterator[Move]:
@@ -157,7 +159,7 @@ class TvLicence(Tallied[Move]):
         owed = self._unpaid(date.fromisoformat(keys["day"])).order_by("issued_on", "pk")
         found = owed.values_list("pk", "issued_on", "number", "contract__customer__name", "owed")
         rows = (
-            [day, Figure(number, url=page_of(Invoice, pk)), name, amount]
+            [Figure(number, url=page_of(Invoice, pk)), day, name, amount]
             for pk, day, number, name, amount in found.iterator()
         )
         columns = [*documents.COLUMNS[:2], Column(_("Customer")), *UNPAID.values()]

@@ -115,8 +115,8 @@ class VatRegister(Tallied[Document]):
         tally = self.tally()
         return Result(
             tables=[
-                self._by_rate(tally),
                 self._register(tally),
+                self._by_rate(tally),
                 self._by_month(tally),
                 self._by_type(tally),
                 self._to_the_ledger(tally),

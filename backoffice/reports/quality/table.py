@@ -95,7 +95,11 @@ class ServiceQuality(Report):
             for each in Standard
         ]
         names = ("received", "percent_in_time", "overdue", "amount_accrued")
-        labels = (_("Answers and corrections owed"), *(MEASURES[name].label for name in names[1:]))
+        labels = (
+            _("Answers and corrections owed"),
+            *(MEASURES[name].label for name in names[1:3]),
+            _("Indemnities accrued"),
+        )
         return Result(
             tables=[
                 self._by_month(_("By indicator, customer type and month"), TIMES, services),
@@ -133,7 +137,7 @@ class ServiceQuality(Report):
         found = [quality.figures(groups[month], self.query.as_of) for month in months]
         series = {
             str(MEASURES[name].label): [getattr(each, name) for each in found]
-            for name in ("in_time", *LATE, "unanswered")
+            for name in ("in_time", "unanswered", *reversed(LATE))
         }
         return Chart(_("By month of receipt"), "stacked", list(months.values()), series, Kind.COUNT)
 

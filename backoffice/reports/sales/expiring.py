@@ -38,7 +38,7 @@ class Sequel(models.TextChoices):
 
 class Told(models.TextChoices):
     OVERDUE = "overdue", pgettext_lazy("price notice", "Notice overdue")
-    TO_SEND = "to_send", pgettext_lazy("price change", "Notice to send")
+    TO_SEND = "to_send", pgettext_lazy("price notice", "Notice to send")
     SENT = "sent", pgettext_lazy("price notice", "Notice sent")
     NO_NEED = "no_need", pgettext_lazy("price notice", "No notice needed")
 
@@ -220,7 +220,7 @@ class ExpiringPrices(Tallied[Expiry]):
         tally, months = self.tally(), self.months
         series = {
             str(each.label): [tally.value(each.value, **{"from": month_key(month)}) for month in months]
-            for each in Told
+            for each in (Told.SENT, Told.TO_SEND, Told.OVERDUE, Told.NO_NEED)
         }
         labels = [f"{month:%m/%Y}" for month in months]
         return Result(

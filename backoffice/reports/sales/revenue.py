@@ -155,11 +155,12 @@ class Revenue(Tallied[Document]):
     def _by_offer(self, tally: Tally) -> Table:
         def row(key: str) -> list[Cell]:
             offer = self.offers[key]
-            volume = tally.value("smc" if offer.is_gas else "kwh", offer=key)
+            unit, other = ("smc", "kwh") if offer.is_gas else ("kwh", "smc")
+            volume = tally.value(unit, offer=key)
             price = tally.value("sale", offer=key) / volume if volume > 0 else None
             return [
                 Figure(str(offer), url=page_of(Offer, offer.pk)),
-                *tally.figures(SHOWN, offer=key),
+                *(None if name == other else tally.figure(name, offer=key) for name in SHOWN),
                 price and price.quantize(PRICE_PLACES, ROUND_HALF_UP),
             ]
 
