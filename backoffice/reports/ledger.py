@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from django.db.models import CharField, F, Q, QuerySet, Value
+from django.db.models import CharField, Exists, F, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Cast, Concat
 
 from backoffice.reports.base import Query
@@ -88,7 +88,17 @@ class Ledger:
     def standing_allocations(self) -> QuerySet[Allocation]:
         """They add up to the same, without the pairs that cancel out."""
         stands = Q(undone_by=None) | Q(undone_by__made_on__gt=self.day)
-        return self.allocations().filter(stands, undoes=None)
+        # By sign, because `undoes=None` leads SQLite to read every allocation through that column's index.
+        return self.allocations().filter(stands, amount__gt=0)
+
+    def recorded_later(self) -> Decimal:
+        """What had been paid by the day on its open invoices, and was allocated to them only afterwards."""
+        later = Allocation.objects.filter(made_on__gt=self.day)
+        reopened = Exists(
+            later.filter(invoice=OuterRef("invoice"), amount__lt=0, undoes__made_on__lte=self.day)
+        )
+        shares = later.filter(invoice__in=self.invoices(), payment__paid_on__lte=self.day)
+        return summed(shares.exclude(reopened))
 
     def open_invoices(self) -> QuerySet[Any]:
         """Each with what was `owed` on it."""

@@ -41,12 +41,12 @@ class Funnel(Report):
     title = gettext_lazy("Dunning funnel")
     purpose = gettext_lazy("How far cases go, how much each step recovers, and how fast.")
     method = gettext_lazy(
-        "It follows the cases opened in the period, up to the report's date. A case can skip a step, and "
-        "a letter or a request counts once issued. Closed and open cases count once, at the furthest step "
-        "they reached; closed by payment means that money came in and nothing was written off. Recovered is "
-        "money paid on the contract's overdue invoices, and not since reversed. Each cent counts once, at the "
-        "furthest step reached by the day it was paid. The days run from that step, weighted by amount. "
-        "A payment or an outcome recorded late appears from the day it was recorded, under its own date."
+        "It follows the cases opened in the period, up to the report's date. A case can skip a step, and a "
+        "letter or a request counts once issued. Closed and open cases count once, at the furthest step they "
+        "reached; closed by payment means that money came in and nothing was written off. Recovered is money "
+        "paid on the contract's overdue invoices, and not since reversed. Each cent counts once, at the "
+        "furthest step reached by the day it was paid. The days run from that step, weighted by amount. A "
+        "payment or an outcome recorded late appears from the day it was recorded, under its own date."
     )
     shelf = Shelf.ARREARS
 

@@ -34,11 +34,11 @@ class Indemnities(Report):
     title = gettext_lazy("Indemnities")
     purpose = gettext_lazy("What we owe customers for missed standards, and how much of it has been paid.")
     method = gettext_lazy(
-        "An indemnity accrues on the day it is credited, and a cancellation counts against its own day. It is "
-        "paid once it is on a bill, passed to the system that bills, or sent by transfer. A credit note takes "
-        "back what its bill paid. A late bill's indemnity accrues and is paid on that bill. One for a complaint "
-        "with no contract counts from the first day late, and any filter leaves it out. Still owed is all that "
-        "was waiting on the report's date, even from before the period."
+        "An indemnity accrues on the day it is credited, and a cancellation counts against its own day. It "
+        "is paid once it is on a bill, passed to the system that bills, or sent by transfer. A credit note "
+        "takes back what its bill paid. A late bill's indemnity accrues and is paid on that bill. One for a "
+        "complaint with no contract counts from the first day late, and any filter leaves it out. Still owed "
+        "is all that was waiting on the report's date, even from before the period."
     )
     shelf = Shelf.ARREARS
 

@@ -82,12 +82,11 @@ class Ageing(Report):
     title = gettext_lazy("Ageing of receivables")
     purpose = gettext_lazy("What customers owe, and for how long it has been overdue.")
     method = gettext_lazy(
-        "Each invoice counts for what was still to pay at the end of the day, by the days since its due date. "
-        "Deposits asked for are included, and an invoice in an instalment plan keeps its own due date. "
-        "Less the credit that pays no invoice yet, this is the ledger's net balance. "
-        "A payment recorded late with an earlier date shows as credit between the two days: "
-        "it lowers a past net balance, and leaves the age bands as they stood. "
-        "An imported invoice counts from its date of issue."
+        "Each invoice counts for what was still to pay at the end of the day, by the days since its due "
+        "date. Deposits asked for are included, and an invoice in an instalment plan keeps its own due date. "
+        "Less the credit that pays no invoice yet, this is the ledger's net balance. A payment recorded late "
+        "with an earlier date shows as credit between the two days: it lowers a past net balance, and leaves "
+        "the age bands as they stood. An imported invoice counts from its date of issue."
     )
     shelf = Shelf.RECEIVABLES
     span = Span.DAY
@@ -140,7 +139,7 @@ class Ageing(Report):
 
     def build(self) -> Result:
         kinds = {kind.value: kind.label for kind in Customer.Kind if self.query.customer_kind in ("", kind)}
-        money = [Column(label, Kind.MONEY) for label in [*kinds.values(), _("Total")]]
+        money = [*(Column(label, Kind.MONEY) for label in kinds.values()), Column(_("Total"), Kind.MONEY)]
         bands = Table(
             _("Open invoices by age"),
             [
@@ -163,7 +162,7 @@ class Ageing(Report):
             tables,
             [Headline(LABELS[what], self._figure(what)) for what in shown],
             Chart(_("Open invoices by age"), "stacked", [age.label for age in BANDS.values()], series),
-            listings.credit_warnings(self.ledger),
+            listings.warnings(self.ledger),
         )
 
     def rows(self, pick: Pick) -> Table:

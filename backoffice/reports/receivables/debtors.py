@@ -18,7 +18,7 @@ from common.models.fields import money_sum
 from common.money import ZERO, total
 from contracts.models import Customer
 
-LISTED, CHARTED = 50, 10
+LISTED, CHARTED = 40, 10
 OWED = ("overdue", "over-90", "not-due")
 
 
@@ -27,7 +27,7 @@ class Debtors(Report):
     title = gettext_lazy("Largest debtors")
     purpose = gettext_lazy("Who has the most overdue, and since when.")
     method = gettext_lazy(
-        "The 50 customers with the most overdue at the end of the day, over all their contracts. "
+        "The 40 customers with the most overdue at the end of the day, over all their contracts. "
         "Everyone else is on the last line, so the totals are those of the ageing. "
         "Invoices in an instalment plan or on hold are included. "
         "A payment recorded late with an earlier date shows as credit between the two days."
@@ -96,7 +96,7 @@ class Debtors(Report):
         ]
         series = {_("Total overdue"): [each["overdue"] for each in first]}
         chart = Chart(_("The ten largest"), "bars", [each["name"] for each in first], series)
-        return Result([table], headlines, chart if first else None, listings.credit_warnings(self.ledger))
+        return Result([table], headlines, chart if first else None, listings.warnings(self.ledger))
 
     def rows(self, pick: Pick) -> Table:
         what = picks.choice(pick, "what", (*OWED, "credit", "net"))

@@ -12,12 +12,22 @@ from backoffice.reports.receivables.picks import record
 from backoffice.reports.shapes import Cell, Column, Kind, Table
 from billing.models import Invoice, Payment
 from common.models.fields import money_sum
+from common.money import format_euros
 from contracts.models import Customer
 
 
-def credit_warnings(ledger: Ledger) -> list[str]:
+def late_warnings(ledger: Ledger) -> list[str]:
+    """It can be most of the ledger, on a day before a history was imported."""
+    text = _(
+        "Payments of %(amount)s made by this date were recorded later, so their invoices show as unpaid."
+    )
+    amount = ledger.recorded_later()
+    return [text % {"amount": format_euros(amount)}] if amount > 0 else []
+
+
+def warnings(ledger: Ledger) -> list[str]:
     text = _("Customers' credit is left out: it belongs to no commodity and no distributor.")
-    return [] if ledger.sees_credit else [text]
+    return late_warnings(ledger) + ([] if ledger.sees_credit else [text])
 
 
 def tally(rows: QuerySet[Any], field: str) -> dict[str, Any]:

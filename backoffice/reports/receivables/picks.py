@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any
+from functools import cache
 
 from django.db.models import Model
 from django.urls import reverse
@@ -56,9 +56,15 @@ def figure(value: Decimal | int, pick: Pick, **more: str) -> Figure:
     return Figure(value, {**pick, **more} if value else None)
 
 
-def record(label: StrOrPromise, model: type[Model], pk: Any) -> Figure:
-    meta = model._meta
-    return Figure(label, url=reverse(f"admin:{meta.app_label}_{meta.model_name}_change", args=[pk]))
+@cache
+def _address(model: type[Model]) -> tuple[str, str, str]:
+    """Around the id. Reversing it again for each row would take most of an export's time."""
+    return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_change", args=[0]).rpartition("0")
+
+
+def record(label: StrOrPromise, model: type[Model], pk: int) -> Figure:
+    before, _id, after = _address(model)
+    return Figure(label, url=f"{before}{pk}{after}")
 
 
 def titled(*parts: StrOrPromise | None) -> str:

@@ -50,9 +50,9 @@ class UnpaidRatio(Report):
     purpose = gettext_lazy("How much of each month's billing has not been collected.")
     method = gettext_lazy(
         "Each line follows the invoices issued in one month, up to the report's date: the columns after "
-        "Billed add up to it. Unpaid ratio = (overdue + written off) ÷ (billed − credit notes − not yet due). "
-        "Recent months read high, as their late payers have had less time. Amounts include VAT and the TV "
-        "licence, and requests for a deposit are left out. A payment counts from the day it was recorded, "
+        "Billed add up to it. Unpaid ratio = (overdue + written off) ÷ (billed − credit notes − not yet "
+        "due). Recent months read high, as their late payers have had less time. Amounts include VAT and the "
+        "TV licence, and requests for a deposit are left out. A payment counts from the day it was recorded, "
         "even if it bears an earlier date."
     )
     shelf = Shelf.RECEIVABLES
@@ -123,7 +123,9 @@ class UnpaidRatio(Report):
         ]
         series = {_("Unpaid ratio"): [unpaid_ratio(amounts) for amounts in months.values()]}
         chart = Chart(_("Unpaid ratio"), "bars", [f"{month:%m/%Y}" for month in months], series, Kind.PERCENT)
-        return Result([table], headlines, chart if whole["billed"] else None)
+        return Result(
+            [table], headlines, chart if whole["billed"] else None, listings.late_warnings(self.ledger)
+        )
 
     def rows(self, pick: Pick) -> Table:
         what, month = picks.choice(pick, "what", LABELS), picks.month_of(pick, self.query)
