@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, pgettext
+from django.utils.translation import gettext_lazy, pgettext, pgettext_lazy
 
 from backoffice.api import tokens
 from backoffice.models.api import USUAL_CALLS_A_MINUTE, ApiToken
@@ -48,7 +48,7 @@ def _facts(token: ApiToken) -> list[tuple[Any, object]]:
     return [
         (_("Name"), token.name),
         (_("Acts as"), f"{token.user} · {roles_of(token.user)}"),
-        (_("Valid until"), day(token.expires_on) if token.expires_on else _("No expiry")),
+        (pgettext("token", "Valid until"), day(token.expires_on) if token.expires_on else _("No expiry")),
     ]
 
 
@@ -73,7 +73,7 @@ class TokenForm(StyledForm):
         ),
     )
     expires_on = forms.DateField(
-        label=gettext_lazy("Valid until"),
+        label=pgettext_lazy("token", "Valid until"),
         required=False,
         help_text=gettext_lazy("Empty means until it is revoked."),
     )
@@ -165,7 +165,7 @@ class ApiTokenAdmin(Register):
     def state(self, token: ApiToken) -> str:
         return _state(token)
 
-    @admin.display(description=gettext_lazy("valid until"), ordering="expires_on")
+    @admin.display(description=pgettext_lazy("token", "Valid until"), ordering="expires_on")
     def valid_until(self, token: ApiToken) -> str:
         return day(token.expires_on) if token.expires_on else _("No expiry")
 

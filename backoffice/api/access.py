@@ -17,6 +17,7 @@ from rest_framework.throttling import BaseThrottle
 from backoffice.api import tokens
 from backoffice.models.api import ApiToken, FailedCalls
 from common import clock
+from common.access import client_address
 from common.errors import Refusal
 from common.models import User
 
@@ -39,8 +40,8 @@ class TokenAuthentication(BaseAuthentication):
         try:
             token = tokens.find(secret.strip())
         except Refusal as refusal:
-            # A good token is never held up by this: behind a proxy, every caller has the same address.
-            _count_failure(request.META.get("REMOTE_ADDR", ""))
+            # A good token is never held up by this: several systems may share an address.
+            _count_failure(client_address(request) or "")
             raise AuthenticationFailed(str(refusal)) from refusal
         return token.user, token
 

@@ -72,7 +72,7 @@ class Operation(AutoSchema):
     def _text(self) -> str:
         return inspect.getdoc(self.view.perform) or "" if self.is_create else super().get_description()
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         text = self._text().partition("\n")[2].strip() if self.is_create else self._text()
         lowest = next(role for role, may in PERMISSIONS.items() if self.view.needed_permission in may)
         return f"{text}\n\nLowest role: **{lowest.label}**."
@@ -95,7 +95,7 @@ class Operation(AutoSchema):
     def get_operation(self, path: str, *args: Any, **kwargs: Any) -> Any:
         if operation := super().get_operation(path, *args, **kwargs):
             applies = {
-                "404": "{" in path or self.view.action == "list" and not self.view.paginator,
+                "404": "{" in path or (self.view.action == "list" and not self.view.paginator),
                 "409": self.view.action not in ("list", "retrieve"),
                 "413": self.method == "POST",
                 "415": self.method == "POST",

@@ -113,7 +113,7 @@ class AppliedSupplySerializer(ModelInput):
         }
     ],
     channel="distance",
-    payment="transfer",
+    payment="card",
 )
 class NewApplicationSerializer(Input):
     customer = ApplicantSerializer()

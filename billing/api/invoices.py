@@ -18,6 +18,23 @@ DETAILS = (
 )
 
 
+@example(
+    id=1138,
+    number="2026/1001",
+    supply_point="IT001E10000001",
+    customer_code="CRM-1001",
+    issued_on="2026-01-02",
+    due_on="2026-01-22",
+    total="184.30",
+    tv_licence="0.00",
+    extras="0.00",
+    consumption_from=None,
+    contract_id=367,
+    is_deposit=False,
+    outstanding="84.30",
+    interest="0.11",
+    pdf_url=None,
+)
 class InvoiceSerializer(ModelOutput):
     supply_point = fields.Text(source="contract.point.code")
     customer_code = fields.Text(source="contract.customer.code")

@@ -1,4 +1,4 @@
-"""`simulate_bill` over HTTP. The serializers give the request its shape, and the service has the last word."""
+"""`simulate_bill` over HTTP. The serializers give its shape, and the service has the last word."""
 
 import json
 from typing import Any

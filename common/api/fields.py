@@ -50,7 +50,7 @@ class Code(Text):
 
 
 class Known(Text):
-    """A record, named by its natural key. The message for an unknown one quotes `%(code)s` or `%(number)s`."""
+    """A record, named by its natural key. `unknown` may quote it as `%(code)s` or `%(number)s`."""
 
     def __init__(self, rows: models.QuerySet, key: str, unknown: StrOrPromise, **options: Any) -> None:
         self.rows, self.key, self.unknown = rows, key, unknown
@@ -73,8 +73,8 @@ class Flag(serializers.BooleanField):
 
 
 class Whole(serializers.IntegerField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"min_value": 0, "max_value": LARGEST_INTEGER} | options)
+    def __init__(self, *, min_value: int = 0, max_value: int = LARGEST_INTEGER, **options: Any) -> None:
+        super().__init__(min_value=min_value, max_value=max_value, **options)
 
 
 class Day(serializers.DateField):

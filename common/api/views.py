@@ -95,7 +95,7 @@ class Resource(GenericViewSet):
     def shown(self, record: Model, serializer: type[Serializer] | None = None, **context: Any) -> Any:
         self.complete([record])
         return (serializer or self.get_serializer_class())(
-            record, context=self.get_serializer_context() | context
+            record, context={**self.get_serializer_context(), **context}
         ).data
 
     def read(self, serializer: type[Serializer]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ SwaggerUIBundle({
   url: document.getElementById("reference").dataset.schema,
   deepLinking: true,
   defaultModelsExpandDepth: 0,
+  operationsSorter: "method",
   persistAuthorization: false,
   validatorUrl: null,
 });

@@ -2,8 +2,8 @@
 
 import os
 import re
-from random import Random
 from collections import Counter
+from random import Random
 
 import pytest
 import schemathesis
@@ -115,7 +115,7 @@ def test_the_table_has_every_route():
     assert found == set(pages.ROUTES)
 
 
-def test_each_role_has_its_own_routes_and_lists_cost_the_same_at_any_length(office, user_with, client):
+def test_each_role_has_its_own_routes_and_each_list_its_number_of_queries(office, user_with, client):
     callers = [client, *(Caller(user_with(role)).client for role in Role.values[:2])]
     for (name, method), lowest in pages.ROUTES.items():
         for rank, caller in enumerate(callers):
@@ -200,7 +200,6 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_schema(sch
             worked_example(operation, token)
         elif "{" in operation.path:
             assert attempt(operation.Case(**real_key(operation)), token).status_code == 200
-    print(statuses)  # noqa: T201
     assert statuses[200] and statuses[400] and not statuses[401]
 
 
