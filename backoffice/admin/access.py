@@ -13,7 +13,7 @@ from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.http import urlencode
-from django.utils.text import capfirst, slugify
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from unfold.contrib.filters.admin import RelatedDropdownFilter
@@ -51,7 +51,7 @@ class ExportChosen(Download):
         if chosen.count() > MOST_EXPORTED:
             raise Refusal(_("There are too many rows for one file. Choose a month or a user first."))
         export = export_of(chosen)
-        return f"{slugify(export.title)}-{self.today}.xlsx", export.write("xlsx", self.today)
+        return export.file_name("xlsx", self.today), export.write("xlsx", self.today)
 
 
 def _day_in(text: str) -> date | None:

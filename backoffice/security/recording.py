@@ -76,7 +76,7 @@ def record_activity(get_response: View) -> View:
             response = _watching(get_response, request)
         # If this can't be written, the error page takes the file's place.
         if request.method != "HEAD" and _is_file(response) and (user := _author(request)):
-            kind, what, subject = wording.file(request, response)
+            kind, what, subject = wording.file(request)
             access.record(kind, what, user, subject, request)
         return response
 

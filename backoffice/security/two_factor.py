@@ -53,11 +53,13 @@ def verify(user: User, code: str) -> Device | None:
     """The device that accepts the code, which then can't be used again."""
     code = _plain(code)
     model = TOTPDevice if len(code) == APP_DIGITS else StaticDevice
+    if model is StaticDevice:
+        code = code.replace("0", "o").replace("1", "l")  # recovery codes have the letters, never these digits
     with transaction.atomic():
         device = model.objects.select_for_update().filter(user=user, confirmed=True).first()
         if device is None:
             return None
-        # The wait doubles at each wrong code, whatever the address, so many machines guess no faster than one.
+        # The wait doubles at each wrong code, whatever the address, so many guess no faster than one.
         is_allowed, why = device.verify_is_allowed()
         if not is_allowed:
             seconds = ceil((why["locked_until"] - clock.now()).total_seconds())
