@@ -9,10 +9,9 @@ from django.utils.translation import gettext as _
 from billing.admin.tariffs import SUPPLIES
 from billing.admin.tariffs import _coverage as coverage
 from common.workdays import plus, plus_months
-from contracts.models import Contract, IndexValue, Offer
+from contracts.models import Commodity, Contract, IndexValue, Offer
 from contracts.rules.bands import Band
 from contracts.rules.market import Index
-
 
 DAYS_AHEAD = 14
 DAYS_TO_BILL = 5  # into a month, by which the last one's indices are out and its billing should have begun
@@ -22,19 +21,24 @@ def month_to_bill(today: date) -> date:
     return plus_months(plus(today, -DAYS_TO_BILL).replace(day=1), -1)
 
 
+def _running(today: date) -> Q:
+    return Q(ends_on=None) | Q(ends_on__gte=month_to_bill(today))
+
+
 def offers_in_use(today: date) -> list[Offer]:
-    running = Q(ends_on=None) | Q(ends_on__gte=month_to_bill(today))
-    return list(Offer.objects.filter(Exists(Contract.objects.filter(running, offer=OuterRef("pk")))))
+    return list(Offer.objects.filter(Exists(Contract.objects.filter(_running(today), offer=OuterRef("pk")))))
 
 
 def missing_tariffs(offers: list[Offer], today: date) -> Iterator[str]:
     this_month = today.replace(day=1)
     months = sorted({plus_months(this_month, -1), this_month, plus(today, DAYS_AHEAD).replace(day=1)})
-    sold = {offer.is_gas for offer in offers}
+    supplied = Contract.objects.filter(_running(today), offer__in=offers)
     gaps: dict[date, list[str]] = {}
     for (label, cells), classes in zip(coverage(months), SUPPLIES.values(), strict=True):
         first = next((month for month, missing in cells if missing), None)
-        if first and classes[0].get("is_gas", False) in sold:
+        is_gas, voltage = classes[0].get("is_gas"), classes[0].get("voltage", "BT")
+        alike = Q(point__commodity=Commodity.GAS) if is_gas else Q(point__voltage=voltage)
+        if first and supplied.filter(alike).exists():
             gaps.setdefault(first, []).append(str(label))
     for month, labels in sorted(gaps.items()):
         text = _("The tariffs of %(month)s are missing, and its bills need them: %(names)s.")

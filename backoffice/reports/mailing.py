@@ -62,7 +62,7 @@ def post(file: ReportFile, today: date) -> None:
 def withdraw_from_leavers() -> None:
     """A message can wait for days, and meanwhile its recipient can lose the right to it."""
     for mail in ReportMail.objects.filter(message__state=State.WAITING).select_related("user", "file"):
-        if not may_receive(mail.user, mail.file.subject):
+        if mail.message_id and not may_receive(mail.user, mail.file.subject):
             Message.objects.filter(pk=mail.message_id, state=State.WAITING).update(state=State.CANCELLED)
 
 

@@ -3,12 +3,13 @@
 from datetime import date
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from backoffice.models.reports import Frequency, Period
 from backoffice.reports.base import Span
 from common.workdays import plus, plus_months
 
-PRESETS = {
+PRESETS: dict[Span, dict[Period, StrOrPromise]] = {
     Span.DAY: {
         Period.TODAY: Period.TODAY.label,
         Period.LAST_MONTH: _("End of last month"),

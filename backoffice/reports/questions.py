@@ -58,7 +58,7 @@ class Question:
         report = find(slug)
         if not stored:
             raise Refusal(_("The schedule no longer suits its report. Open it and save it again."))
-        days = {name: date.fromisoformat(stored[name]) for name in ("first", "last", "as_of")}
+        days: dict[str, Any] = {name: date.fromisoformat(stored[name]) for name in ("first", "last", "as_of")}
         return cls(report, Query(**days, **{name: stored[name] for name in FILTERS}), stored["pick"])
 
     def as_json(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from common.tables.to_xlsx import Tab, stream_xlsx
 from contracts.models import Seller
 
 NUMBER_FORMATS = {Kind.MONTH: "[$-410]mmmm yyyy", Kind.COUNT: "#,##0"}
-PDF_ROWS = 1000  # shared among the long tables: laying a page out takes much time and memory
+PDF_CELLS = 5000  # shared among the long tables: laying one out takes about 35 kB of memory
 SHORT_TABLE = 100
 UPRIGHT_COLUMNS = 7
 
@@ -83,7 +83,7 @@ def _summary(question: Question, result: Result) -> Tab:
 
 
 def _pdf(question: Question, result: Result) -> bytes:
-    long_tables = sum((size_of(table) or 0) > SHORT_TABLE for table in result.tables)
+    columns = sum(len(table.columns) for table in result.tables if (size_of(table) or 0) > SHORT_TABLE)
     widest = max((len(table.columns) for table in result.tables), default=0)
     context = {
         "title": question.report.title,
@@ -91,7 +91,7 @@ def _pdf(question: Question, result: Result) -> bytes:
         "method": question.report.method,
         "terms": list(question.terms()),
         "seller": Seller.objects.first(),
-        "shown": display(question, result, max(PDF_ROWS // max(long_tables, 1), SHORT_TABLE)),
+        "shown": display(question, result, max(PDF_CELLS // max(columns, 1), SHORT_TABLE)),
         "is_wide": widest > UPRIGHT_COLUMNS,
     }
     return pdf.render("reports/pdf.html", context, "css/report-pdf.css")

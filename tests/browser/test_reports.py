@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from backoffice import tasks
@@ -8,9 +9,8 @@ from tests.browser.test_arrears import menu
 from tests.reports.sample import samples  # noqa: F401
 
 
-def test_a_manager_goes_from_a_figure_to_its_rows_and_waits_for_their_file(
-    page, log_in, samples, monkeypatch
-):  # noqa: F811
+@pytest.mark.usefixtures("samples")
+def test_a_manager_goes_from_a_figure_to_its_rows_and_waits_for_their_file(page, log_in, monkeypatch):
     monkeypatch.setattr(background, "LONG", 10)
     monkeypatch.setattr(jobs, "wake", lambda *arguments: None)
     log_in("manager")

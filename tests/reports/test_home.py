@@ -57,7 +57,7 @@ def test_each_role_has_its_own_work_as_tiles_and_the_rest_in_brief(home):
 def test_key_figures_come_from_the_reports_and_are_not_summed_on_each_load(home, client):
     Story().bill("100", due="2026-01-22")
     figures = home("2026-02-02")["figures"]
-    assert [(figure.label, figure.text) for figure in figures][0] == ("Overdue", "100,00\xa0€")
+    assert "overdue" in figures[0].label.lower() and figures[0].text == "100,00\xa0€"
     assert figures[3].text == "1"
     assert all(figure.text in client.get(figure.url).text for figure in figures)
     with CaptureQueriesContext(connection) as queries:

@@ -43,7 +43,10 @@ def test_a_workbook_states_the_question_in_italian_and_holds_real_values(fetch):
         ("Servizio", "Gas"),
         ("Taken (€)", 724.5),
     ]
-    assert list(months.values)[1::3] == [(datetime(2026, 1, 1), 31, 325.5), ("Total", 69, 724.5)]
+    assert list(months.values)[1::3] == [
+        (datetime.fromisoformat("2026-01-01"), 31, 325.5),
+        ("Total", 69, 724.5),
+    ]
     assert (months["C2"].number_format, sales["A2"].number_format) == ("#,##0.00", "dd/mm/yyyy")
     assert (sales["B2"].value, sales["B2"].data_type) == (NAME, "s")
 
@@ -77,7 +80,7 @@ def test_a_file_that_does_not_exist_is_refused(as_role):
 
 
 def test_a_pdf_repeats_its_headers_numbers_its_pages_and_says_where_it_is_cut(fetch, monkeypatch):
-    monkeypatch.setattr(writing, "PDF_ROWS", 60)
+    monkeypatch.setattr(writing, "PDF_CELLS", 180)
     monkeypatch.setattr(writing, "SHORT_TABLE", 10)
     monkeypatch.setattr(writing, "UPRIGHT_COLUMNS", 2)
     pages = PdfReader(BytesIO(fetch(format="pdf"))).pages

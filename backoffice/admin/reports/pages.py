@@ -73,7 +73,12 @@ class ReportPage(View):
             raise PermissionDenied
         self.today = clock.today()
         form = QuestionForm(report, self.today, request.GET)
-        context = {"title": report.title, "purpose": report.purpose, "method": report.method, "form": form}
+        context: dict[str, Any] = {
+            "title": report.title,
+            "purpose": report.purpose,
+            "method": report.method,
+            "form": form,
+        }
         if whole := form.question():
             question = replace(whole, pick=self.pick()) if self.is_rows else whole
             if "format" in request.GET:
