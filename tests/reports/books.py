@@ -4,10 +4,10 @@ Energy is 0,10 € a unit and 10 € a month. Homes' electricity also pays 2 €
 0,02 € a kWh of system charges. Taxes are the real ones. January's bills, all issued on 5 February:
 
 | | Use | Sale | Network, system | Excise | VAT | Other | To pay |
-| home, Milan | 200 kWh | 30 | 2 + 4 | 50 × 0,0227 = 1,14 | 3,71 | TV licence 9 | 49,85 |
+| home, Milan | 200 kWh | 30 | 2 + 4 | 50 x 0,0227 = 1,14 | 3,71 | TV licence 9 | 49,85 |
 | office, Rome | 1.000 kWh | 110 | | 12,50 | 26,95, split | | 122,50 |
 | stove, Bologna | 200 Smc | 30 | | 5,28 + 14,00, surcharge 2,64 + 2,48 | 4,44 + 2,20 | | 61,04 |
-| shop, Milan | 100 kWh | 20 | | 1,25 | 4,68 | deposit −100 | −74,07 |
+| shop, Milan | 100 kWh | 20 | | 1,25 | 4,68 | deposit -100 | -74,07 |
 """
 
 from decimal import Decimal

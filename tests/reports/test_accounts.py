@@ -145,7 +145,7 @@ def test_the_journal_balances_and_moves_the_customers_account_as_the_ledger_does
 
     assert {code: row[-1] for code, row in lines(february["By account"]).items()} == {
         "1100": D("48.43"),  # the office's 122,50, less the shop's credit
-        "1200": D("219.89"),  # 49,85 + 109 + 81,04 − 20
+        "1200": D("219.89"),  # 49,85 + 109 + 81,04 - 20
         "1900": -100,
         "2100": D("-15.03"),
         "2110": 0,
@@ -163,7 +163,7 @@ def test_the_journal_balances_and_moves_the_customers_account_as_the_ledger_does
     assert at_the_end_of_february == D("48.43")
     assert lines(march["The customers' account and the ledger"]) == {
         "Owed by customers at the start, in the ledger": [at_the_end_of_february],
-        "Credit note": [D("24.22")],  # 74,07 − 49,85
+        "Credit note": [D("24.22")],  # 74,07 - 49,85
         "Write-off": [-109],
         "Reversal of a payment or credit": [D("170.04")],  # 109 + 81,04, less the 20 that we had refunded
         "total": [cached_balance()],
@@ -209,7 +209,8 @@ def test_queries_grow_only_by_the_chunk(monkeypatch):
     books = Books()
     few = [queries(over(report, *FEBRUARY)) for report in MONEY]
     weights = [over(report, *FEBRUARY).weight() for report in MONEY]
-    [using(100, books.light) for _each in range(2)][0].bill("2026-01", "2026-02-20")
+    using(100, books.light)
+    using(100, books.light).bill("2026-01", "2026-02-20")
 
     assert [queries(over(report, *FEBRUARY)) for report in MONEY] == few
     assert [over(report, *FEBRUARY).weight() for report in MONEY] == [

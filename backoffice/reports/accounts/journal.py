@@ -137,13 +137,11 @@ class Journal(Tallied[Document]):
 
     def _customers(self, tally: Tally, opening: Figure, closing: Figure) -> Table:
         moves = {kind: tally.figure("balance", kind=kind, account=Account.CUSTOMERS.value) for kind in KINDS}
+        rows: list[list[Cell]] = [[KINDS[kind], move] for kind, move in moves.items() if move.pick]
         return Table(
             _("The customers' account and the ledger"),
             [Column(_("Item")), Column(_("Amount"), Kind.MONEY)],
-            [
-                [BALANCES["opening"], opening],
-                *([KINDS[kind], move] for kind, move in moves.items() if move.pick),
-            ],
+            [[BALANCES["opening"], opening], *rows],
             total=[BALANCES["closing"], closing],
             note=_("What customers owe is net of their credits."),
         )

@@ -40,10 +40,10 @@ class TvLicence(Tallied[Move]):
     purpose = _("How much of the licence was billed each month, how much came in, and what is still owed.")
     method = _(
         "The licence is charged on the day of its bill, less credit notes. It is collected on the day on "
-        "which a payment is set against it, and a reversal takes it off on its own day. A part payment goes to "
-        "the supply first. Set against credits is licence that a customer's credit has paid or, if negative, "
-        "that was paid and has gone back to them as a credit. These are figures for the payment and the "
-        "return to the Agenzia delle Entrate, not the return itself."
+        "which a payment is set against it, and a reversal takes it off on its own day. A part payment goes "
+        "to the supply first. Set against credits is licence that a customer's credit has paid or, if "
+        "negative, that was paid and has gone back to them as a credit. These are figures for the payment "
+        "and the return to the Agenzia delle Entrate, not the return itself."
     )
     shelf = Shelf.ACCOUNTS
     filters = ()

@@ -204,6 +204,7 @@ class VatRegister(Tallied[Document]):
             bill__in=documents.issued(so_far(self.query)),
         )
         text = gettext(
-            "Documents in this register that the SDI has rejected, and that are still to send again: %(count)s."
+            "Documents in this register that the SDI has rejected, and that are still to send again: "
+            "%(count)s."
         )
         return [text % {"count": count}] if (count := rejected.count()) else []

@@ -10,7 +10,7 @@ from django_stubs_ext import StrOrPromise
 
 from backoffice.reports.base import Report, Shelf, Span
 from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Pick, Result, Table
-from backoffice.reports.tally import month_key, month_labels, page_of, read_pick, so_far, total_row
+from backoffice.reports.tally import Wording, month_key, month_labels, page_of, read_pick, so_far, total_row
 from common.bulk import grouped
 from common.money import format_number
 from contracts.models import Complaint
@@ -152,7 +152,7 @@ class ServiceQuality(Report):
         return [text % {"share": share, "target": quality.INFORMATION_TARGET_PERCENT}]
 
     def rows(self, pick: Pick) -> Table:
-        wordings = {
+        wordings: dict[str, Wording] = {
             "standard": STANDARDS.get,
             "type": CUSTOMER_TYPES.get,
             "month": month_labels(self.query).get,

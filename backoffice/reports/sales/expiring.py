@@ -136,9 +136,10 @@ class ExpiringPrices(Tallied[Expiry]):
     purpose = _("Whose prices end in the next twelve months, what follows, and whether the notice has gone.")
     method = _(
         "Each contract billed here counts once, at the next day on which its prices end: a new phase of its "
-        "offer, a renewal, or a change of offer that is already recorded. One whose supply ends first is left "
-        "out. A rise, a renewal with new prices and a unilateral change need a notice, which counts as sent "
-        "only once it has left. With no renewal chosen in time, prices renew for twelve months as they are."
+        "offer, a renewal, or a change of offer that is already recorded. One whose supply ends first is "
+        "left out. A rise, a renewal with new prices and a unilateral change need a notice, which counts as "
+        "sent only once it has left. With no renewal chosen in time, prices renew for twelve months as they "
+        "are."
     )
     shelf = Shelf.SALES
     span = Span.DAY
