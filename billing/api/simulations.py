@@ -149,7 +149,7 @@ class BillSimulations(Resource):
     create_permission = "contracts.view_offer"
 
     @extend_schema(
-        summary="Simulate a bill", request=BillToSimulateSerializer, responses=SimulatedBillSerializer
+        summary="Simulate a bill", request=BillToSimulateSerializer, responses={200: SimulatedBillSerializer}
     )
     def create(self, request: Request) -> Response:
         """Price some months, or a whole year, with the engine that prices bills. Nothing is stored."""
