@@ -19,7 +19,7 @@ from dunning.admin.queue import queue_url
 from dunning.models import NEEDS_A_PERSON, Case
 
 URGENCY = ("bad", "warn", "info")
-MOST_TILES = 8
+MOST_TILES = 5  # one row on a laptop
 # What only a manager can settle, known by where its tile leads.
 FOR_A_MANAGER = ("=proposed", "=approval", "/billingrun/", "/draft/", "/retention/", "/pricechange/")
 
