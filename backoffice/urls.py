@@ -1,4 +1,5 @@
 from django.contrib import admin
+from django.templatetags.static import static
 from django.urls import include, path
 from django.views.generic import RedirectView
 
@@ -11,6 +12,8 @@ staff_only = admin.site.admin_view
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
+    # A tab that shows a PDF has no <link> to its icon, so the browser asks here.
+    path("favicon.ico", RedirectView.as_view(url=static("favicon.svg")), name="favicon"),
     path("health/", include("backoffice.health")),
     path("api/", include("backoffice.api.urls")),
     path("i18n/", include("django.conf.urls.i18n")),

@@ -124,7 +124,7 @@ class AccessAdmin(Register):
 
     def record_context(self, request: HttpRequest, record: Access) -> dict[str, Any]:
         same_record = {"record_type__id__exact": record.record_type_id, "record_id": record.record_id}
-        wider = (
+        wider: tuple[tuple[Any, dict[str, Any]], ...] = (
             (_("All activity on this record"), same_record),
             (_("All activity on this customer"), {"customer_code": record.customer_code}),
             (_("This user's day"), {"user__id__exact": record.user_id, "happened_on": record.happened_on}),

@@ -17,6 +17,7 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 
+from backoffice.models import ReportFile
 from backoffice.security import wording
 from common import access
 from common.middleware import View
@@ -38,7 +39,8 @@ def _watched_tables(channel: Access.Channel) -> frozenset[str]:
     ours = (
         each for name in packages for each in apps.get_app_config(name).get_models(include_auto_created=True)
     )
-    return frozenset(model._meta.db_table for model in ours if model is not Access)
+    # Preparing a file changes nothing. It is recorded when it is fetched.
+    return frozenset(model._meta.db_table for model in ours if model not in (Access, ReportFile))
 
 
 class Writes:

@@ -1,6 +1,6 @@
 """The administrator's screen of users: roles, passwords, lock-outs and lost phones."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -143,7 +143,7 @@ class UserAdmin(DjangoUserAdmin, Screen):
             return ((None, {"fields": ("username", "first_name", "last_name", "email", "roles")}),)
         return super().get_fieldsets(request, obj)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Sequence[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return ("roles",)
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:

@@ -28,12 +28,15 @@ Table = type[models.Model]
 ADDED, EDITED = pgettext_lazy("activity", "New record"), pgettext_lazy("activity", "Details edited")
 DELETED = pgettext_lazy("activity", "Record deleted")
 BY_ADMIN_PAGE = {"add": ADDED, "change": EDITED, "edit": EDITED, "delete": DELETED}
-BY_API_ACTION = {"create": ADDED, "lift": _("Lift the hold"), "pdf": "PDF", "xml": "XML"}
+BY_API_ACTION: dict[str, StrOrPromise] = {
+    "create": ADDED,
+    "lift": _("Lift the hold"),
+    "pdf": "PDF",
+    "xml": "XML",
+}
 # Routes whose name tells neither the model nor the deed.
 BY_ROUTE: dict[str, tuple[StrOrPromise, Table]] = {
     "attachment": (_("Attachment"), CustomerFile),
-    "admin:backoffice_reportfile_now": (_("File prepared"), ReportFile),
-    "admin:backoffice_reportfile_again": (_("File ordered again"), ReportFile),
     "api:deliveries-list": (_("Delivery recorded"), Letter),
     "api:reported-payments-list": (_("Payment reported by the customer"), Hold),
     "admin:password_change": (_("Own password changed"), User),

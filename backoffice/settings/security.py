@@ -1,6 +1,7 @@
 """Who gets in, and what a browser is allowed to do."""
 
 from datetime import timedelta
+from typing import Any, cast
 
 from django.core.exceptions import ImproperlyConfigured
 from django.urls import reverse_lazy
@@ -108,7 +109,7 @@ AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 FORNITURA_REQUIRE_2FA = _switch("FORNITURA_REQUIRE_2FA")
 OTP_TOTP_ISSUER = "Fornitura"
 
-UNFOLD["ACCOUNT"] = {
+cast(dict[str, Any], UNFOLD)["ACCOUNT"] = {
     "navigation": [
         {"title": _("Change password"), "link": reverse_lazy("admin:password_change")},
         {"title": _("Two-step verification"), "link": reverse_lazy("two_factor")},

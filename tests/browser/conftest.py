@@ -4,10 +4,21 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation", (event) =>
+  console.error(`Blocked by ${event.effectiveDirective}: ${event.blockedURI}`))"""
+
 
 @pytest.fixture
-def page(live_server, committing_db, settings, monkeypatch):
-    """Chromium on a laptop's screen, in Italian. A script error or a missing file fails the test."""
+def browser_errors():
+    return []
+
+
+@pytest.fixture
+def page(live_server, committing_db, settings, monkeypatch, browser_errors):
+    """Chromium on a laptop's screen, in Italian.
+
+    A script error, a missing file or a breach of the content security policy fails the test, in any tab.
+    """
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not chromium:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH.")
@@ -15,15 +26,15 @@ def page(live_server, committing_db, settings, monkeypatch):
     # Playwright runs an event loop in this thread, which makes Django fear for its connection.
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
 
-    errors = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(base_url=live_server.url, viewport={"width": 1366, "height": 768})
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        yield page
+        tabs = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 768})
+        tabs.add_init_script(REPORT_VIOLATIONS)
+        tabs.on("weberror", lambda failure: browser_errors.append(str(failure.error)))
+        tabs.on("console", lambda message: message.type == "error" and browser_errors.append(message.text))
+        yield tabs.new_page()
         browser.close()
-    assert errors == []
+    assert browser_errors == []
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@ from importlib import import_module
 
 from billing.models import Bonus, PrintBatch, SdiBatch
 from billing.services import adjustments, debits
+from common import access
 from common.models import ClosingDay, Document, Receipt
 from contracts.models import TaxDeclaration
 from contracts.services import care_letters
@@ -25,7 +26,7 @@ FLOWS = [
         "complaints",
         "customer",
     )
-]
+] + [import_module(f"tests.{name}.pages") for name in ("reports", "api")]
 
 
 def furnish(user):
@@ -43,6 +44,7 @@ def furnish(user):
     _bills(story.today)
     _money(story, user)
     care_letters.issue(care_letters.Draft(story.contract, "base"), story.today)
+    access.record_export(user, "Fatture")
     for flow in FLOWS:
         flow.furnish(user, story.today)
     return story.today
