@@ -89,7 +89,8 @@ def _on_a_screen(name, route):
     if page in ("changelist", "history"):
         return _both(url, SCREENS[screen])
     if page == "simple_history":
-        return [Door("GET", url, SCREENS[screen]), Door("POST", url, None)]
+        refusals = (403,) if record.history.exists() else (404,)  # bundled rates have no past version
+        return [Door("GET", url, SCREENS[screen], refusals), Door("POST", url, None)]
     if page == "change":
         only_shows = bool(getattr(admin.site.get_model_admin(model), "page_template", ""))
         editor = SCREENS[screen] if only_shows else by_name(table.EDITORS).get(screen)

@@ -59,7 +59,11 @@ def quick(settings, monkeypatch):
     blank, writer = BytesIO(), PdfWriter()
     writer.add_blank_page(595, 842)
     writer.write(blank)
-    monkeypatch.setattr(pdf, "from_html", lambda *args, **kwargs: blank.getvalue())
+
+    def blank_unless_a_form(*args, fillable=False, real=pdf.from_html, **kwargs):
+        return real(*args, fillable=True, **kwargs) if fillable else blank.getvalue()
+
+    monkeypatch.setattr(pdf, "from_html", blank_unless_a_form)
     settings.SESSION_ENGINE = "django.contrib.sessions.backends.signed_cookies"
     monkeypatch.setattr(ModelBackend, "get_user", staticmethod(cache(lambda pk: User.objects.get(pk=pk))))
     monkeypatch.setattr(two_factor, "is_enrolled", cache(two_factor.is_enrolled))
