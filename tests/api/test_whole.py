@@ -200,7 +200,8 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_schema(sch
             worked_example(operation, token)
         elif "{" in operation.path:
             assert attempt(operation.Case(**real_key(operation)), token).status_code == 200
-    assert statuses[200] and statuses[400] and not statuses[401]
+    # Some cases spoil the token itself, but most must get past it.
+    assert statuses[200] and statuses[400] and statuses[401] < statuses.total() / 4
 
 
 def request_keys(schema, operation):
