@@ -1,9 +1,11 @@
 from django.apps import AppConfig, apps
 from django.db.models.signals import post_migrate
+from django.utils.translation import gettext_lazy as _
 
 
 class BackofficeConfig(AppConfig):
     name = "backoffice"
+    verbose_name = _("Office")
 
     def ready(self) -> None:
         from backoffice.bootstrap import prepare_database

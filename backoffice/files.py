@@ -1,5 +1,6 @@
 """Every kind of file that goes in or out, for the command line and the browser alike."""
 
+from backoffice.security.export import ACTIVITY
 from billing.services import exports as billing
 from billing.services.invoice_import import InvoicesImporter
 from billing.services.item_export import ITEMS
@@ -57,5 +58,6 @@ EXPORTS: dict[str, Export] = {
         COMPLAINTS,
         PRICE_NOTICES,
         VOLTURE,
+        ACTIVITY,
     )
 }

@@ -8,6 +8,8 @@ import tempfile
 _home = tempfile.mkdtemp(prefix="fornitura-tests-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 os.environ.update(FORNITURA_HOME=_home, FORNITURA_SANDBOX="1", FORNITURA_TODAY="")
+# A developer's own settings must not send test files to a real bucket.
+os.environ.update(FORNITURA_DOCUMENTS="", FORNITURA_LOG_FORMAT="", FORNITURA_LOG_LEVEL="")
 
 from backoffice.settings import *  # noqa: E402, F403
 from backoffice.settings import DATABASES  # noqa: E402

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from backoffice import checkup
 from backoffice.admin import price_gaps
 from backoffice.reports import mailing
 from billing.models import BillingRun, Reading
@@ -18,7 +19,7 @@ from billing.models.rate import INDICES
 from billing.services import rates
 from billing.services.sdi.deadlines import Standing
 from billing.services.statement_import import StatementsImporter
-from common import clock, jobs
+from common import clock
 from common.admin.actions import may
 from common.admin.columns import record_url
 from common.admin.screens import import_url
@@ -42,11 +43,8 @@ class Alert:
 
 
 def alerts(request: HttpRequest, today: date, sdi: Standing | None) -> Iterator[Alert]:
-    if not settings.FORNITURA_SANDBOX and not jobs.worker_is_running():
-        yield Alert(
-            _("No worker is running, so the daily run will not start by itself. Tell an administrator."),
-            tone="bad",
-        )
+    if not settings.FORNITURA_SANDBOX and (text := checkup.alert()):
+        yield Alert(text, tone="bad")
     if may(request, "dunning.work_case"):
         yield from _about_the_daily_run(today)
         yield from _for_the_credit_team(today)

@@ -6,8 +6,7 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
-from billing.admin.tariffs import SUPPLIES
-from billing.admin.tariffs import _coverage as coverage
+from billing.admin.tariffs import SUPPLIES, coverage
 from common.workdays import plus, plus_months
 from contracts.models import Commodity, Contract, IndexValue, Offer
 from contracts.rules.bands import Band

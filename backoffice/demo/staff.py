@@ -45,6 +45,7 @@ def set_up_logins() -> None:
         if not (user.password and user.check_password(password_of(role))):
             user.set_password(password_of(role))
         user.is_staff = user.is_active = True
+        user.email = user.email or f"{username}@fornitura.example"
         user.save()
         user.groups.add(Group.objects.get(name=role.value))
         if two_factor.is_enrolled(user):

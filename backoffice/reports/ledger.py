@@ -15,7 +15,7 @@ from django.db.models import CharField, Exists, F, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Cast, Concat
 
 from backoffice.reports.base import Query
-from billing.models import REFUNDED, Adjustment, Allocation, Invoice, Link, Payment, Reversal
+from billing.models import REFUNDED, Adjustment, Allocation, Invoice, Link, Payment, Reversal, SecurityRequest
 from common.models.fields import money, money_sum, sum_of
 from common.money import ZERO
 
@@ -23,9 +23,9 @@ from common.money import ZERO
 def returns_a_deposit(path: str = "") -> Q:
     """Credits that give back or cancel a deposit. They are neither less revenue nor cash."""
     prefix = f"{path}__" if path else ""
-    return Q(**{f"{prefix}kind": Payment.Kind.CREDIT_NOTE}) & (
-        Q(**{f"{prefix}reference__startswith": "ANNULLO-"}) | Q(**{f"{prefix}reference__startswith": "RESO-"})
-    )
+    returned = SecurityRequest.objects.exclude(credit=None).values("credit")
+    cancelled = Payment.objects.filter(kind=Payment.Kind.CREDIT_NOTE, invoice__is_deposit=True).values("pk")
+    return Q(**{f"{prefix}pk__in": returned.union(cancelled)})
 
 
 def replacements() -> dict[int, date]:

@@ -42,7 +42,7 @@ WITH_CCR = Prices(phases=(Phase(charges=(Charge(label="CCR", source=Source.CCR),
 EVERY_BRACKET = {Band.F0: Decimal(BRACKETS[-1])}
 
 
-def _coverage(months: list[date]) -> Iterator[tuple[Any, list[tuple[date, str]]]]:
+def coverage(months: list[date]) -> Iterator[tuple[Any, list[tuple[date, str]]]]:
     """For each kind of supply and month, what the engine would find missing first."""
     known = tariffs.load(months[0], plus_months(months[-1], 1))
 
@@ -123,7 +123,7 @@ class TariffAdmin(Editable):
         )
         this_month = clock.today().replace(day=1)
         months = [plus_months(this_month, offset) for offset in range(-MONTHS_BACK, MONTHS_AHEAD + 1)]
-        return context | {"months": months, "coverage": list(_coverage(months))}
+        return context | {"months": months, "coverage": list(coverage(months))}
 
     def save_model(self, request: HttpRequest, obj: Tariff, form: Any, change: bool) -> None:
         obj.is_invented = False

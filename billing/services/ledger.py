@@ -110,7 +110,7 @@ def take_back(payments: Sequence[tuple[Payment, str]], today: date, author: User
         ),
         batch_size=BATCH,
     )
-    standing = Allocation.objects.filter(undoes=None, undone_by=None).order_by("pk")
+    standing = Allocation.objects.filter(amount__gt=0, undone_by=None).order_by("pk")
     shares = fetch(standing, "payment_id", ids)
     # A cancelled bill must not be owed again, so its credit note comes back from what it paid in its place.
     of_notes = standing.exclude(payment__bill__cancels=None).exclude(invoice=F("payment__invoice"))

@@ -137,6 +137,8 @@ class Register(Screen):
 
 class ChangesInWords(HistoricalRecordContextHelper):
     def prepare_delta_change_value(self, change: Any, value: Any) -> Any:
+        if isinstance(value, list):
+            return super().prepare_delta_change_value(change, value)
         labels = dict(self.model._meta.get_field(change.field).flatchoices)
         return cell(labels.get(value, value))
 

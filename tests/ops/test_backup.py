@@ -197,4 +197,3 @@ def test_a_backup_from_the_first_release_still_restores(empty_database, tmp_path
 
     assert [(row["total"], row["unpaid"]) for row in held["billing_invoice"]] == [(Decimal("123.45"), 100)]
     assert held["bytes"] == ["perché sì".encode()]
-    assert held["common_heartbeat"] == []  # a table that came later

@@ -182,7 +182,7 @@ def test_dso_sets_the_balance_against_three_months_of_billing_without_deposits()
     story.on("2026-02-02").bill("320", "2026-02-22")
     post_credit(story, "30")
     deposit = ask_deposit(story.on("2026-03-02"), "50")
-    post_credit(story.on("2026-04-01"), "50", invoice=deposit, prefix="ANNULLO")
+    post_credit(story.on("2026-04-01"), "50", invoice=deposit)
     report = over(Dso, "2025-12-01", "2026-05-31", "2026-04-10")
 
     assert lines(report.build().tables[0]) == {

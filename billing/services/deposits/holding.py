@@ -26,7 +26,7 @@ _CANCELLING = Q(payment__kind=Payment.Kind.WRITE_OFF) | Q(
 
 
 def _paying_shares() -> QuerySet[Allocation]:
-    return Allocation.objects.filter(undoes=None, undone_by=None).exclude(_CANCELLING)
+    return Allocation.objects.filter(amount__gt=0, undone_by=None).exclude(_CANCELLING)
 
 
 def paid_in(contract_ids: Sequence[int]) -> dict[int, list[tuple[date, Decimal]]]:
