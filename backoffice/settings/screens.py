@@ -1,6 +1,8 @@
 """The admin's theme and add-ons."""
 
 from django.templatetags.static import static
+from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
 
 UNFOLD = {
     "SITE_TITLE": "Fornitura",
@@ -32,6 +34,12 @@ UNFOLD = {
         }
     },
     "DASHBOARD_CALLBACK": "backoffice.admin.home.home_context",
+    "ACCOUNT": {
+        "navigation": [
+            {"title": _("Change password"), "link": reverse_lazy("admin:password_change")},
+            {"title": _("Two-step verification"), "link": reverse_lazy("two_factor")},
+        ]
+    },
     "SIDEBAR": {"navigation": "backoffice.admin.navigation.menu"},
 }
 

@@ -1,14 +1,10 @@
 """Who gets in, and what a browser is allowed to do."""
 
 from datetime import timedelta
-from typing import Any, cast
 
 from django.core.exceptions import ImproperlyConfigured
-from django.urls import reverse_lazy
-from django.utils.translation import gettext_lazy as _
 
 from backoffice.settings.environment import env, secret_key
-from backoffice.settings.screens import UNFOLD
 
 
 def _number(name: str, default: int, least: int = 1, most: int = 100_000) -> int:
@@ -108,10 +104,3 @@ AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 
 FORNITURA_REQUIRE_2FA = _switch("FORNITURA_REQUIRE_2FA")
 OTP_TOTP_ISSUER = "Fornitura"
-
-cast(dict[str, Any], UNFOLD)["ACCOUNT"] = {
-    "navigation": [
-        {"title": _("Change password"), "link": reverse_lazy("admin:password_change")},
-        {"title": _("Two-step verification"), "link": reverse_lazy("two_factor")},
-    ]
-}

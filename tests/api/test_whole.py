@@ -86,8 +86,6 @@ def office(user_with, set_today, monkeypatch):
     )  # pages are tested elsewhere, and slow
     user = user_with("credit")
     today = screens.furnish(user)
-    if pages not in screens.FLOWS:
-        pages.furnish(user, today)
     set_today(today)
 
 
