@@ -4,16 +4,29 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar, cast, runtime_checkable
 
-from django.db import models
+from django.db import connection, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
+
+from common import copying
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 M = TypeVar("M", bound=models.Model)
 
 BATCH = 5_000
+HANDFUL = 50  # up to here, COPY's extra round trips cost more than it saves
+
+
+@runtime_checkable
+class Folding(Protocol):
+    """A model with columns made from its others. Its `bulk_create` fills them in, and so must a COPY."""
+
+    @classmethod
+    def with_folded(cls, fields: Iterable[str]) -> set[str]: ...
+
+    def fold(self) -> None: ...
 
 
 def batched(items: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
@@ -35,12 +48,43 @@ def fetch(rows: models.QuerySet[M], field: str, values: Iterable[Any]) -> list[M
     return [row for batch in batched(wanted) for row in rows.filter(**{f"{field}__in": batch})]
 
 
+def insert(rows: Iterable[M]) -> list[M]:
+    """`bulk_create` for new rows of one model, and several times faster on PostgreSQL."""
+    new = list(rows)
+    if _worth_copying(new):
+        with transaction.atomic(savepoint=False):
+            for batch in batched(new):
+                copying.insert(_folded(batch))
+    elif new:
+        type(new[0])._default_manager.bulk_create(new, batch_size=BATCH)
+    return new
+
+
 def save_all(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
-    """Update stored rows as an upsert, which is many times faster than `bulk_update`."""
-    if rows:
-        type(rows[0])._default_manager.bulk_create(
-            rows, batch_size=BATCH, update_conflicts=True, unique_fields=["pk"], update_fields=fields
-        )
+    """Store these fields, many times faster than `bulk_update`. A row that isn't there yet is added."""
+    if not rows:
+        return
+    with transaction.atomic(savepoint=False):
+        for batch in batched(rows):
+            model = type(batch[0])
+            if _worth_copying(batch) and not any(row._state.adding for row in batch):
+                names = model.with_folded(fields) if issubclass(model, Folding) else fields
+                if copying.update(_folded(batch), list(names)) == len(batch):
+                    continue
+            model._default_manager.bulk_create(
+                batch, update_conflicts=True, unique_fields=["pk"], update_fields=fields
+            )
+
+
+def _worth_copying(rows: Sequence[models.Model]) -> bool:
+    return len(rows) > HANDFUL and connection.vendor == "postgresql"
+
+
+def _folded(rows: list[M]) -> list[M]:
+    if issubclass(type(rows[0]), Folding):
+        for row in cast(list[Folding], rows):
+            row.fold()
+    return rows
 
 
 def lift_sqlite_limit(connection: BaseDatabaseWrapper, **kwargs: Any) -> None:

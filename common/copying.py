@@ -1,0 +1,100 @@
+"""PostgreSQL's COPY, for `common.bulk`. Django's own bulk writes spend their time composing SQL."""
+
+from collections.abc import Sequence
+from datetime import date
+from operator import attrgetter
+from typing import Any
+
+from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db.backends.utils import CursorWrapper
+
+Rows = Sequence[models.Model]
+Fields = Sequence["models.Field[Any, Any]"]
+
+# A value of exactly this type goes to such a field as it is. Any other is prepared by its field.
+_READY: dict[type, type] = {
+    models.BooleanField: bool,
+    models.CharField: str,
+    models.DateField: date,
+    models.ForeignKey: int,
+    models.OneToOneField: int,
+    models.TextField: str,
+}
+
+
+def insert(rows: Rows) -> None:
+    meta = rows[0]._meta
+    fields = [meta.pk, *(field for field in meta.concrete_fields if not field.primary_key)]
+    ids, *others = (_column(field, rows, adding=True) for field in fields)
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        if meta.auto_field and None in ids:
+            fresh = iter(_take_ids(cursor, meta.db_table, meta.pk.column, ids.count(None)))
+            ids = [next(fresh) if pk is None else pk for pk in ids]
+        _copy(cursor, meta.db_table, fields, [ids, *others])
+    for row, pk in zip(rows, ids, strict=True):
+        if meta.auto_field:
+            setattr(row, meta.pk.attname, pk)
+        row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
+
+
+def update(rows: Rows, names: Sequence[str]) -> int:
+    """Inside a transaction. Gives the number of rows that it found."""
+    meta = rows[0]._meta
+    named = {meta.get_field(name) for name in names}
+    fields = [meta.pk, *(field for field in meta.concrete_fields if field in named)]
+    columns = [_column(field, rows, adding=False) for field in fields]
+    table, key = f'"{meta.db_table}"', f'"{meta.pk.column}"'
+    changes = ", ".join(f'"{field.column}" = changed."{field.column}"' for field in fields[1:])
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        cursor.execute(f"CREATE TEMPORARY TABLE changed AS SELECT {_names(fields)} FROM {table} WITH NO DATA")
+        _copy(cursor, "changed", fields, columns)
+        # The list of ids keeps the planner, which knows nothing of the new table, from reading all of ours.
+        cursor.execute(
+            f"UPDATE {table} SET {changes} FROM changed "
+            f"WHERE {table}.{key} = changed.{key} AND {table}.{key} = ANY(%s)",
+            [[row.pk for row in rows]],
+        )
+        found: int = cursor.rowcount
+        cursor.execute("DROP TABLE changed")
+    return found
+
+
+def _column(field: "models.Field[Any, Any]", rows: Rows, *, adding: bool) -> list[Any]:
+    """What each row stores in this field."""
+    if isinstance(field, models.ForeignKey):
+        _pick_up_parents(field, rows)
+    if getattr(field, "auto_now", False) or getattr(field, "auto_now_add", False):
+        values = [field.pre_save(row, adding) for row in rows]
+    else:
+        values = list(map(attrgetter(field.attname), rows))
+    ready, prepare, database = _READY.get(type(field)), field.get_db_prep_save, connections[DEFAULT_DB_ALIAS]
+    return [value if value is None or type(value) is ready else prepare(value, database) for value in values]
+
+
+def _pick_up_parents(field: "models.ForeignKey[Any, Any]", rows: Rows) -> None:
+    """A row that was given a parent before that was stored has yet to learn its id."""
+    for row in rows:
+        if getattr(row, field.attname) is None and (parent := field.get_cached_value(row, None)):
+            if parent.pk is None:
+                raise ValueError(f"{field} points to an unsaved related object")
+            # Not `setattr`, which would make the row forget the parent.
+            vars(row)[field.attname] = getattr(parent, field.target_field.attname)
+
+
+def _take_ids(cursor: CursorWrapper, table: str, column: str, count: int) -> list[int]:
+    cursor.execute(
+        "SELECT nextval((SELECT pg_get_serial_sequence(%s, %s)::regclass)) FROM generate_series(1, %s)",
+        [table, column, count],
+    )
+    return [pk for (pk,) in cursor.fetchall()]
+
+
+def _copy(cursor: CursorWrapper, table: str, fields: Fields, columns: Sequence[Sequence[Any]]) -> None:
+    cursor.db.validate_no_broken_transaction()
+    with cursor.db.wrap_database_errors, cursor.copy(f'COPY "{table}" ({_names(fields)}) FROM STDIN') as copy:
+        for values in zip(*columns, strict=True):
+            copy.write_row(values)
+
+
+def _names(fields: Fields) -> str:
+    return ", ".join(f'"{field.column}"' for field in fields)
