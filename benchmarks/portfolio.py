@@ -6,7 +6,7 @@ and it has no case yet. Most contracts are on an offer, and have the readings th
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
@@ -18,8 +18,8 @@ from benchmarks import frame
 from benchmarks.portfolio_people import People
 from billing.models import Allocation, Invoice, Mandate, Payment, Reading
 from billing.services.daily import bring_up_to_date
-from common import clock
-from common.bulk import batched, grouped
+from common import clock, guards
+from common.bulk import batched, grouped, insert
 from common.workdays import month_end, plus, plus_months
 from contracts.models import Contract, Customer, SupplyPoint
 from dunning.rules.vocabulary import Step
@@ -40,9 +40,9 @@ _INVOICES = """
         tv_licence, extras, prescribed, is_deposit, unpaid_tv_licence, unpaid_extras, interest_pending)
     SELECT 'FT-' || to_char(issued_on, 'YYYY-MM-') || lpad(contract.id::text, 6, '0'), contract.id,
         issued_on, issued_on + %(days_to_pay)s, date_trunc('month', issued_on) - interval '1 month', total,
-        CASE WHEN age = 0 AND mod(contract.id, %(one_of)s) = 0 THEN total ELSE 0 END,
+        CASE WHEN age < 0 OR (age = 0 AND mod(contract.id, %(one_of)s) = 0) THEN total ELSE 0 END,
         0, 0, 0, false, 0, 0, false
-    FROM generate_series(0, %(each)s - 1) age, contracts_contract contract, LATERAL (
+    FROM generate_series(%(youngest)s, %(oldest)s) age, contracts_contract contract, LATERAL (
         SELECT (%(last_issued_on)s - age * interval '1 month')::date AS issued_on,
             1200 + yearly_use * CASE WHEN point.commodity = 'gas' THEN 9 ELSE 2 END
                 * (768 + (hashint4(contract.id::int * 16 + age) & 511)) / 1024 AS total
@@ -53,7 +53,8 @@ _INVOICES = """
 _PAYMENTS = """
     INSERT INTO billing_payment (reference, kind, customer_id, invoice_id, paid_on, amount, unallocated)
     SELECT 'INC-' || lpad(invoice.id::text, 8, '0'), 'money', customer_id, invoice.id,
-        due_on - (die & 15) + CASE WHEN die & 240 = 0 AND due_on < %(last_due_on)s THEN 16 ELSE 0 END, total, 0
+        due_on - (die & 15) + CASE WHEN die & 240 = 0 AND due_on < %(last_due_on)s THEN 16 ELSE 0 END,
+        total, 0
     FROM billing_invoice invoice JOIN contracts_contract contract ON contract.id = contract_id,
         hashint4(invoice.id::int) die
     WHERE unpaid = 0 ORDER BY invoice.id
@@ -72,7 +73,8 @@ _READINGS = """
         meter, '', %(origin)s, read_on + 2, 'accepted', ''
     FROM (VALUES (%(opening)s, 0), (%(closing)s, 1)) days (read_on, months),
         contracts_contract contract JOIN contracts_supplypoint point ON point.id = point_id, LATERAL (
-        SELECT 2 * yearly_use + months * yearly_use * (48 + (hashint4(point.id::int) & 31)) / 1024 AS dial) dials
+        SELECT 2 * yearly_use + months * yearly_use * (48 + (hashint4(point.id::int) & 31)) / 1024 AS dial
+        ) dials
     WHERE offer_id IS NOT NULL ORDER BY read_on, point.id
 """
 
@@ -82,6 +84,11 @@ def run_dunning() -> Counter[Step]:
     steps = runs.run_here(TODAY)
     frame.analyze()
     return steps
+
+
+def issue_next_invoices() -> None:
+    """On a copy: one more for each contract, issued the day after `TODAY`, and unpaid."""
+    _store_invoices(youngest=-1, oldest=-1)
 
 
 def build(size: str) -> None:
@@ -95,8 +102,8 @@ def build(size: str) -> None:
         _store_people(frame.POINTS[size])
         _store_ledger()
         frame.analyze()
-        # The first day of an installation reads every contract once, and TODAY is not the first.
-        bring_up_to_date(plus(TODAY, -1))
+        # An installation's first day reads every contract, to find its changes of price. That is behind us.
+        bring_up_to_date(TODAY)
         _execute("VACUUM (FREEZE, ANALYZE)")
         connection.close()
         frame.on_server(f"DROP DATABASE IF EXISTS {template}")
@@ -113,23 +120,26 @@ def _execute(statement: str, **values: object) -> list[tuple]:
 
 @contextmanager
 def _loading(*models: type[Model]) -> Iterator[None]:
-    """Indexes and foreign keys are far quicker to make at the end than to keep up row by row."""
+    """Indexes and foreign keys are far quicker to make at the end, and the guards need the indexes."""
     tables = [model._meta.db_table for model in models]
     pairs = _execute(
         """SELECT format('DROP INDEX %%s', indexrelid::regclass), pg_get_indexdef(indexrelid)
         FROM pg_index WHERE indrelid = ANY(%(tables)s::regclass[]) AND NOT indisunique
         UNION ALL SELECT format('ALTER TABLE %%s DROP CONSTRAINT %%I', conrelid::regclass, conname),
-            format('ALTER TABLE %%s ADD CONSTRAINT %%I %%s', conrelid::regclass, conname, pg_get_constraintdef(oid))
+            format('ALTER TABLE %%s ADD CONSTRAINT %%I %%s', conrelid::regclass, conname,
+                pg_get_constraintdef(oid))
         FROM pg_constraint WHERE conrelid = ANY(%(tables)s::regclass[]) AND contype = 'f'""",
         tables=tables,
     )
     with transaction.atomic():
         _execute("SET LOCAL work_mem = '256MB'; SET LOCAL maintenance_work_mem = '256MB'")
+        guards.remove()
         for drop, _create in pairs:
             _execute(drop)
         yield
         for _drop, create in pairs:
             _execute(create)
+        guards.install()
 
 
 def _store_people(points: int) -> None:
@@ -139,47 +149,35 @@ def _store_people(points: int) -> None:
         for batch in batched(people.rows(points)):
             by_model = grouped(batch, type)
             for model in models:
-                _copy(model, by_model[model])
+                insert(by_model[model])
         for model in models:
             table = model._meta.db_table
             _execute(f"SELECT setval(pg_get_serial_sequence('{table}', 'id'), max(id)) FROM {table}")
             _start_history(model)
 
 
-def _copy(model: type[Model], rows: Sequence[Model]) -> None:
-    fields, database = model._meta.concrete_fields, transaction.get_connection()
-    columns = ", ".join(f'"{field.column}"' for field in fields)
-    with (
-        database.cursor() as cursor,
-        cursor.copy(f"COPY {model._meta.db_table} ({columns}) FROM STDIN") as copy,
-    ):
-        for row in rows:
-            copy.write_row(
-                [field.get_db_prep_save(getattr(row, field.attname), database) for field in fields]
-            )
-
-
 def _start_history(model: type[Model]) -> None:
     history = model.history.model
     columns = ", ".join(f'"{field.column}"' for field in history.tracked_fields)
     _execute(
-        f"""INSERT INTO {history._meta.db_table} ({columns}, history_date, history_type, history_change_reason)
+        f"""INSERT INTO {history._meta.db_table}
+            ({columns}, history_date, history_type, history_change_reason)
         SELECT {columns}, %(day)s, '+', %(origin)s FROM {model._meta.db_table}""",
         day=plus_months(MONTH, -INVOICES_EACH),
         origin=ORIGIN,
     )
 
 
+def _store_invoices(**ages: int) -> None:
+    """An age is in months before the invoice that is overdue."""
+    issued_on = plus(LAST_DUE_ON, -DAYS_TO_PAY)
+    _execute(_INVOICES, one_of=ONE_IN_ARREARS_OF, days_to_pay=DAYS_TO_PAY, last_issued_on=issued_on, **ages)
+
+
 def _store_ledger() -> None:
     with _loading(Invoice, Payment, Allocation, Reading):
         _execute("ANALYZE contracts_contract, contracts_supplypoint")
-        _execute(
-            _INVOICES,
-            each=INVOICES_EACH,
-            one_of=ONE_IN_ARREARS_OF,
-            days_to_pay=DAYS_TO_PAY,
-            last_issued_on=plus(LAST_DUE_ON, -DAYS_TO_PAY),
-        )
+        _store_invoices(youngest=0, oldest=INVOICES_EACH - 1)
         _execute(_PAYMENTS, last_due_on=LAST_DUE_ON)
         _execute(_ALLOCATIONS)
         _execute(_READINGS, opening=plus(MONTH, -1), closing=month_end(MONTH), origin=ORIGIN)

@@ -103,7 +103,6 @@ class People:
         customer.tax_code = _personal_code(number) if kind == Kind.HOUSEHOLD else _numeric_code(number)
         if kind == Kind.BUSINESS:
             customer.vat_number, customer.small_firm = customer.tax_code, True
-        customer.fold()
         return customer
 
     def _name(self, kind: str) -> str:
@@ -129,7 +128,6 @@ class People:
             point.code = f"{distributor.prefix}{number:010}"
             point.meter_class = "G4" if customer.kind == Kind.HOUSEHOLD else "G16"
             point.volume_coefficient = Decimal("1.027235")
-        point.fold()
         return point
 
     def _contract(self, customer: Customer, point: SupplyPoint) -> Contract:
