@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from common import clock
+from common import clock, jobs
 from common.workdays import SUNDAY
 from dunning.models import Run
 from dunning.services import audit, receipts, rendering, runs
@@ -10,9 +10,11 @@ from dunning.services import audit, receipts, rendering, runs
 
 @shared_task
 def start_daily_run() -> None:
+    """The run's row comes only after the day's money and care work, so a start that dies is made again."""
     today = clock.today()
-    if not Run.objects.filter(day=today).exists():
-        runs.start_run(today)
+    with jobs.turn_at("daily-run") as is_ours:
+        if is_ours and not Run.objects.filter(day=today).exists():
+            runs.start_run(today)
 
 
 @shared_task

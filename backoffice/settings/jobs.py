@@ -9,8 +9,8 @@ from backoffice.settings.environment import HOME, env
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if env.str("REDIS_URL", default=""):
     CELERY_BROKER_URL = env.str("REDIS_URL")
-    # A page that wakes a worker must not hang on a Redis that is away.
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 3}
+    # A page that wakes a worker must not hang on a Redis that is away, or that has stopped answering.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 3, "socket_timeout": 3}
 else:
     _queue = HOME / "queue"
     _queue.mkdir(exist_ok=True)
@@ -38,8 +38,11 @@ CELERY_BEAT_SYNC_EVERY = 1
 
 _EVERY_MINUTE = {"schedule": 60, "options": {"expires": 60}}
 CELERY_BEAT_SCHEDULE = {
-    # Hourly, so that a machine that was off at six still gets its one run of the day.
-    "dunning-run": {"task": "dunning.tasks.start_daily_run", "schedule": crontab(minute=0, hour="6-22")},
+    # All day, so that the day's one run is not lost if the machine was off at six, or the start failed.
+    "dunning-run": {
+        "task": "dunning.tasks.start_daily_run",
+        "schedule": crontab(minute="*/5", hour="6-21"),
+    },
     "dunning-sweep": {"task": "dunning.tasks.sweep", **_EVERY_MINUTE},
     "billing-sweep": {"task": "billing.tasks.sweep", **_EVERY_MINUTE},
     "contracts-sweep": {"task": "contracts.tasks.sweep", **_EVERY_MINUTE},
