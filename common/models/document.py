@@ -1,7 +1,9 @@
 from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
 from hashlib import sha256
 from pathlib import PurePath
+from secrets import token_hex
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -12,10 +14,26 @@ from common.errors import Refusal
 from common.guards import Immutable
 
 
+class NotStored(Refusal):
+    """The storage's trouble, not the document's: the same work can succeed later."""
+
+
+def _store(path: str, content: bytes) -> str:
+    try:
+        return default_storage.save(path, ContentFile(content))
+    except OSError as error:
+        # Each new attempt would leave another fragment on a disk that is already full.
+        with suppress(OSError):
+            default_storage.delete(path)
+        message = _("The document could not be stored (%(cause)s). Tell an administrator, then try again.")
+        raise NotStored(message % {"cause": error.strerror or error}) from error
+
+
 class DocumentManager(models.Manager["Document"]):
     def keep(self, name: str, content: bytes) -> "Document":
         digest = sha256(content).hexdigest()
-        path = default_storage.save(f"{digest[:2]}/{digest}", ContentFile(content))
+        # A name of its own, so that clearing up after a failure can't remove a twin.
+        path = _store(f"{digest[:2]}/{digest}_{token_hex(4)}", content)
         return self.create(name=PurePath(name).name[-200:], path=path, sha256=digest, size=len(content))
 
     def erase(self, ids: Collection[int]) -> None:
