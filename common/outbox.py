@@ -6,6 +6,7 @@ is found in that state later may or may not have left: a receipt or a person dec
 
 import re
 import smtplib
+import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
@@ -17,7 +18,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.core.mail.backends.smtp import EmailBackend
 from django.core.mail.message import sanitize_address
-from django.db import transaction
+from django.db import OperationalError, connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
@@ -34,6 +35,12 @@ SETTINGS = {"email": "EMAIL_URL", "pec": "PEC_SMTP_URL"}
 TIMEOUT_SECONDS = 60
 RETRY_AFTER = timedelta(minutes=5)
 GIVE_UP_WAITING_AFTER = timedelta(minutes=10)
+# Seconds between attempts to record an outcome, which together outlast a restart of the database.
+PAUSES = (1, 2, 4, 8, 15, 30)
+
+
+class _Unreachable(Exception):
+    """The server can't be reached or won't let us in, whatever the message."""
 
 
 def compose(channel: str, sender: str, recipient: str, subject: str, body: str, today: date) -> Message:
@@ -103,11 +110,40 @@ def send(message_id: int, today: date) -> None:
         _move(message, [State.WAITING], State.WAITING, error=str(fault))
         return
 
-    if _move(message, [State.WAITING], State.SENDING):
+    if not _move(message, [State.WAITING], State.SENDING):
+        return
+    try:
         state, error = _transmit(server, mail)
-        with transaction.atomic():
-            # The sweep may have given up on a slow attempt, whose outcome we do know.
-            _conclude(message, [State.SENDING, State.UNSURE], state, today, error)
+    except _Unreachable as fault:
+        _record(message, State.WAITING, today, str(fault))
+        _rest_channel(message.channel, str(fault))
+    else:
+        _record(message, state, today, error)
+
+
+def _record(message: Message, state: Message.State, today: date, error: str) -> None:
+    """Only this process knows the outcome, so it waits for a database that is away."""
+
+    @transaction.atomic
+    def attempt() -> None:
+        # The sweep may have given up on a slow attempt, whose outcome we do know.
+        _conclude(message, [State.SENDING, State.UNSURE], state, today, error)
+
+    for pause in PAUSES:
+        try:
+            return attempt()
+        except OperationalError:
+            connection.close()
+            time.sleep(pause)
+    return attempt()
+
+
+@transaction.atomic
+def _rest_channel(channel: str, error: str) -> None:
+    """Or each message would wait out the same timeout in turn, and keep the runs from the workers."""
+    waiting = Message.objects.filter(state=State.WAITING, channel=channel).order_by()
+    free = waiting.select_for_update(no_key=True, skip_locked=True)
+    Message.objects.filter(pk__in=free).update(tried_at=clock.now(), error=error)
 
 
 def _mail(message: Message, attachment: Document, server: MailServer) -> EmailMessage:
@@ -142,9 +178,9 @@ def _transmit(server: MailServer, mail: EmailMessage) -> tuple[Message.State, st
     try:
         backend.open()
     except UnicodeError:
-        return State.WAITING, _("The mail server's user and password can't have accented letters.")
+        raise _Unreachable(_("The mail server's user and password can't have accented letters.")) from None
     except OSError as error:
-        return State.WAITING, server.describe(error)
+        raise _Unreachable(server.describe(error)) from None  # the original may quote the password
     else:
         return _hand_over(backend, mail)
     finally:

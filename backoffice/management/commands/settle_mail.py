@@ -1,0 +1,42 @@
+from argparse import ArgumentParser
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from common import clock, commands, outbox
+from common.errors import Refusal
+from common.models import Message
+
+
+class Command(commands.Command):
+    help = "Settle many messages that may have been sent, as after a restore. Look in the mailbox first."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        day: dict[str, Any] = {"type": date.fromisoformat, "metavar": "YYYY-MM-DD"}
+        parser.add_argument(
+            "verdict", choices=["sent", "again"], help="Record them as sent today, or send them again."
+        )
+        parser.add_argument("--channel", choices=Message.Channel.values, required=True)
+        parser.add_argument("--since", default=date.min, help="Only those queued from this day.", **day)
+        parser.add_argument("--until", default=date.max, help="Only those queued through this day.", **day)
+        parser.add_argument("--dry-run", action="store_true", help="List them, and change nothing.")
+
+    def handle(self, *args: Any, verdict: str, channel: str, dry_run: bool, **options: Any) -> None:
+        settle = (
+            outbox.send_again if verdict == "again" else partial(outbox.mark_as_sent, today=clock.today())
+        )
+        days, count = (options["since"], options["until"]), 0
+        in_doubt = Message.objects.filter(state=Message.State.UNSURE, channel=channel, queued_on__range=days)
+        for message in in_doubt.order_by("pk").iterator():
+            with suppress(Refusal):  # a receipt or a colleague has just settled it
+                if not dry_run:
+                    settle(message)
+                self.stdout.write(f"{message.queued_on:%d/%m/%Y}  {message.message_id}  {message.recipient}")
+                count += 1
+        if dry_run:
+            self.progress(_("Dry run: nothing was stored."))
+        else:
+            self.progress(_("Messages settled: %(count)d.") % {"count": count})
