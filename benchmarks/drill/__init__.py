@@ -1,0 +1,1 @@
+"""One working day, lived again and again on servers of its own, each time under another fault."""
