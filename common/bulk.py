@@ -10,6 +10,7 @@ from django.db import connection, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from common import copying
+from common.speed import id_list
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -45,7 +46,9 @@ def grouped(items: Iterable[T], key: Callable[[T], K]) -> defaultdict[K, list[T]
 def fetch(rows: models.QuerySet[M], field: str, values: Iterable[Any]) -> list[M]:
     """`filter(field__in=values)`, for more values than one query can carry."""
     wanted = sorted({value for value in values if value is not None})
-    return [row for batch in batched(wanted) for row in rows.filter(**{f"{field}__in": batch})]
+    are_ids = all(type(value) is int for value in wanted)
+    batches = (id_list(batch) if are_ids else batch for batch in batched(wanted))
+    return [row for batch in batches for row in rows.filter(**{f"{field}__in": batch})]
 
 
 def insert(rows: Iterable[M]) -> list[M]:

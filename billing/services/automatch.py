@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -13,9 +15,10 @@ from billing.rules.matching import Book, Match, Portion
 from billing.services import debits, ledger
 from billing.services.book import open_book
 from billing.signals import balances_changed
-from common.bulk import BATCH, batched, fetch, grouped, save_all
+from common.bulk import batched, fetch, grouped, insert, save_all
 from common.models import Counter, User
 from common.models.fields import money_sum
+from common.speed import id_list, without_gc
 from common.workdays import plus
 from contracts.models import Customer
 
@@ -42,7 +45,7 @@ def payments_for(
 ) -> list[Link]:
     return [
         Link(
-            movement=movement,
+            movement_id=movement.pk,
             made_the_payment=True,
             payment=Payment(
                 reference=f"BANCA-{movement.pk}-{position}",
@@ -64,6 +67,7 @@ def match_open(today: date) -> None:
     match(list(Movement.objects.filter(state=Movement.State.OPEN).order_by("booked_on", "pk")), today)
 
 
+@without_gc()
 def match(movements: Sequence[Movement], today: date, among: Collection[int] | None = None) -> None:
     """The caller holds the bank's lock. With `among`, only those are suggested, and none is sure."""
     if movements:
@@ -75,6 +79,14 @@ def suspects(movement: Movement, today: date) -> set[int]:
     if movement.amount < 0:
         return set()
     return {each.customer_id for each in _look_up(open_book(today), movement).candidates}
+
+
+class _Unseen(NamedTuple):
+    pk: int
+    reference: str
+    customer_id: int
+    paid_on: date
+    amount: Decimal
 
 
 class _Matcher:
@@ -152,25 +164,29 @@ class _Matcher:
         # Read under the customers' lock: someone may have typed one of these payments a moment ago.
         days = [movement.booked_on for movement, _ in matches]
         near = (plus(min(days), -NEAR_DAYS), plus(max(days), NEAR_DAYS))
-        claimed = {link.payment_id for link in self.links}
-        unseen = (each for each in unseen_payments().filter(paid_on__range=near) if each.pk not in claimed)
-        self.unseen = grouped(unseen, lambda payment: payment.amount)
+        self.claimed = {link.payment_id for link in self.links}
+        columns = unseen_payments().filter(paid_on__range=near).values_list(*_Unseen._fields)
+        unseen = [_Unseen(*row) for row in columns.iterator()]
+        self.unseen_by_reference = {payment.reference: payment for payment in unseen}
+        self.unseen_by_customer = grouped(unseen, lambda payment: payment.customer_id)
         for movement, found in matches:
             self._credit(movement, found)
 
     def _credit(self, movement: Movement, found: Match) -> None:
-        near = [
-            payment
-            for payment in self.unseen[movement.amount]
-            if abs((payment.paid_on - movement.booked_on).days) <= NEAR_DAYS
-        ]
-        named = [each for each in near if each.reference in (movement.reference, movement.end_to_end_id)]
+        def fits(payment: _Unseen) -> bool:
+            is_near = abs((payment.paid_on - movement.booked_on).days) <= NEAR_DAYS
+            return is_near and payment.amount == movement.amount and payment.pk not in self.claimed
+
+        quoted = map(self.unseen_by_reference.get, (movement.reference, movement.end_to_end_id))
+        named = [payment for payment in quoted if payment and fits(payment)]
         may_be_recorded = any(
-            each.customer_id == portion.customer_id for each in near for portion in found.sure
+            fits(payment)
+            for each in found.sure
+            for payment in self.unseen_by_customer.get(each.customer_id, ())
         )
         if movement.is_automatic and named:
-            self.unseen[movement.amount].remove(named[0])
-            self.links.append(Link(movement=movement, payment=named[0], made_the_payment=False))
+            self.claimed.add(named[0].pk)
+            self.links.append(Link(movement=movement, payment_id=named[0].pk, made_the_payment=False))
             movement.state = Movement.State.MATCHED
         elif movement.is_automatic and found.sure and not may_be_recorded:
             self.links += payments_for(movement, found.sure, None)
@@ -178,7 +194,7 @@ class _Matcher:
         else:
             self.suggestions += [
                 Suggestion(
-                    movement=movement,
+                    movement_id=movement.pk,
                     customer_id=each.customer_id,
                     invoice_id=each.invoice_id,
                     score=each.score,
@@ -190,10 +206,10 @@ class _Matcher:
     def _post(self) -> None:
         # Suggestions first: a payment makes the cases react, and they must see the doubts as they now stand.
         for ids in batched(movement.pk for movement in self.movements):
-            Suggestion.objects.filter(movement_id__in=ids).delete()
-        Suggestion.objects.bulk_create(self.suggestions, batch_size=BATCH)
+            Suggestion.objects.filter(movement_id__in=id_list(ids)).delete()
+        insert(self.suggestions)
         ledger.post_payments([link.payment for link in self.links if link.made_the_payment], self.today)
-        Link.objects.bulk_create(self.links, batch_size=BATCH)
+        insert(self.links)
 
     def _returns(self) -> None:
         """Each reopens its invoice, unless the bank's report has already done so."""
@@ -203,12 +219,9 @@ class _Matcher:
         paid = {movement: debit.payment_id for movement, debit in returns.items() if debit.payment_id}
         gone = {each.payment_id for each in fetch(Reversal.objects.all(), "payment_id", paid.values())}
         debits.fail_each({debit.pk: each.return_reason for each, debit in returns.items()}, self.today)
-        Link.objects.bulk_create(
-            (
-                Link(movement=movement, payment_id=pk, made_the_payment=False, took_it_back=pk not in gone)
-                for movement, pk in paid.items()
-            ),
-            batch_size=BATCH,
+        insert(
+            Link(movement=movement, payment_id=pk, made_the_payment=False, took_it_back=pk not in gone)
+            for movement, pk in paid.items()
         )
 
     def _save(self) -> None:

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from django.db.models import F
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -13,6 +14,7 @@ from billing.services.einvoice_import import EInvoiceLoader
 from common.bulk import fetch, grouped
 from common.importing import BadRow, Importer
 from common.money import ZERO
+from common.speed import without_gc
 from common.tables import Code, Column, Day, Money, Row
 from contracts.models import Contract
 from contracts.services.columns import CUSTOMER_CODE, NOT_NEGATIVE, POINT
@@ -30,6 +32,14 @@ def _not_a_credit(amount: Decimal) -> Decimal:
     if amount < 0:
         raise ValueError(_("The amount is negative. Import a credit note with the payments."))
     return amount
+
+
+def _contracts_by_point(rows: list[Row]) -> dict[str, list[Contract]]:
+    contracts = Contract.objects.annotate(point_code=F("point__code")).only("starts_on", "customer")
+    if any(row["codice_cliente"] for row in rows):
+        contracts = contracts.select_related("customer").only("starts_on", "customer__code")
+    on_points = fetch(contracts, "point__code", (row["pod_pdr"] for row in rows))
+    return grouped(on_points, lambda contract: contract.point_code)
 
 
 class InvoicesImporter(Importer):
@@ -71,17 +81,14 @@ class InvoicesImporter(Importer):
     def load(self, content: bytes) -> None:
         documents = read_invoices(content)
         if documents is None:
-            super().load(content)
+            with without_gc():
+                super().load(content)
         else:
             EInvoiceLoader(self.report, self.today, self.author).load(documents)
 
     def store(self, rows: list[Row]) -> None:
         rows = self.unique(rows, "numero")
-        contracts = Contract.objects.select_related("point", "customer").only(
-            "starts_on", "point__code", "customer__code"
-        )
-        on_points = fetch(contracts, "point__code", (row["pod_pdr"] for row in rows))
-        self.contracts = grouped(on_points, lambda contract: contract.point.code)
+        self.contracts = _contracts_by_point(rows)
         stored = fetch(Invoice.objects.all(), "number", (row["numero"] for row in rows))
         self.stored = {invoice.number: invoice for invoice in stored}
 

@@ -1,5 +1,6 @@
 """The only code that writes to the ledger. Rows are added, and the cached balances derived again."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
@@ -9,13 +10,14 @@ from django.db.models import F
 from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
-from billing.models import REFUNDED, Adjustment, Allocation, Invoice, Item, Payment, Reversal
+from billing.models import REFUNDED, UNPAID_SUPPLY, Adjustment, Allocation, Invoice, Item, Payment, Reversal
 from billing.rules.allocation import Credit, Owed, Part, allocate
 from billing.signals import balances_changed
-from common.bulk import BATCH, batched, fetch, grouped
+from common.bulk import batched, fetch, insert
 from common.errors import Refusal
 from common.models import User
 from common.models.fields import money, sum_of
+from common.speed import id_list
 from contracts.models import Commodity, Contract, Customer
 
 # Sent just before `balances_changed`, with the same arguments, so that dunning finds deposits up to date.
@@ -50,8 +52,8 @@ def post(invoices: Sequence[Invoice], payments: Sequence[Payment], today: date) 
         invoice.unpaid_extras = invoice.extras
     for payment in payments:
         payment.unallocated = payment.amount
-    Invoice.objects.bulk_create(invoices, batch_size=BATCH)
-    Payment.objects.bulk_create(payments, batch_size=BATCH)
+    insert(invoices)
+    insert(payments)
     settle(customer_ids, today)
 
 
@@ -103,12 +105,9 @@ def take_back(payments: Sequence[tuple[Payment, str]], today: date, author: User
     customer_ids = {payment.customer_id for payment, _reason in payments}
     Customer.objects.lock(customer_ids)
     ids = [payment.pk for payment, _reason in payments]
-    Reversal.objects.bulk_create(
-        (
-            Reversal(payment=payment, reversed_on=today, reason=reason, author=author)
-            for payment, reason in payments
-        ),
-        batch_size=BATCH,
+    insert(
+        Reversal(payment=payment, reversed_on=today, reason=reason, author=author)
+        for payment, reason in payments
     )
     standing = Allocation.objects.filter(amount__gt=0, undone_by=None).order_by("pk")
     shares = fetch(standing, "payment_id", ids)
@@ -169,45 +168,51 @@ def restore_payment(payment: Payment, today: date, author: User | None = None) -
 def settle(customer_ids: set[int], today: date) -> None:
     """Set whatever credit these customers have against whatever they owe. The caller holds their lock."""
     for batch in batched(sorted(customer_ids), 1000):
-        payments = Payment.objects.filter(customer_id__in=batch, unallocated__gt=0).order_by("paid_on", "pk")
-        credits = grouped(payments, lambda payment: payment.customer_id)
+        credits = _credits(batch)
         debts = _debts(credits)
         _write(
             [
                 Allocation(made_on=today, **vars(share))
                 for customer_id, own in credits.items()
-                for share in allocate(
-                    [Credit(each.pk, each.unallocated, each.invoice_id) for each in own],
-                    debts[customer_id],
-                    today,
-                )
+                for share in allocate(own, debts[customer_id], today)
             ]
         )
     settled.send(Payment, customer_ids=customer_ids, today=today)
     balances_changed.send(Payment, customer_ids=customer_ids, today=today)
 
 
+def _credits(customer_ids: Iterable[int]) -> dict[int, list[Credit]]:
+    credits = defaultdict(list)
+    payments = Payment.objects.filter(customer_id__in=id_list(customer_ids), unallocated__gt=0).order_by(
+        "paid_on", "pk"
+    )
+    for customer_id, *credit in payments.values_list("customer_id", "pk", "unallocated", "invoice_id"):
+        credits[customer_id].append(Credit(*credit))
+    return credits
+
+
 def _debts(customer_ids: Iterable[int]) -> dict[int, list[Owed]]:
     debts: dict[int, list[Owed]] = {customer_id: [] for customer_id in customer_ids}
-    invoices = Invoice.objects.filter(contract__customer_id__in=debts, unpaid__gt=0).annotate(
-        customer_id=F("contract__customer_id"), commodity=F("contract__point__commodity")
+    parts = {Part.SUPPLY: UNPAID_SUPPLY, Part.TV_LICENCE: "unpaid_tv_licence", Part.EXTRAS: "unpaid_extras"}
+    invoices = Invoice.objects.filter(contract__customer_id__in=id_list(debts), unpaid__gt=0).values_list(
+        "contract__customer_id", "pk", "due_on", "contract__point__commodity", *parts.values()
     )
-    for invoice in invoices:
-        debts[invoice.customer_id] += [
-            Owed(invoice.pk, part, amount, invoice.due_on, invoice.commodity == Commodity.GAS)
-            for part, amount in invoice.unpaid_parts.items()
+    for customer_id, pk, due_on, commodity, *amounts in invoices:
+        debts[customer_id] += [
+            Owed(pk, part, amount, due_on, commodity == Commodity.GAS)
+            for part, amount in zip(parts, amounts, strict=True)
             if amount
         ]
     return debts
 
 
 def _write(shares: list[Allocation]) -> None:
-    Allocation.objects.bulk_create(shares, batch_size=BATCH)
+    insert(shares)
     for batch in batched({share.invoice_id for share in shares}):
-        Invoice.objects.filter(pk__in=batch).update(**invoice_balances(), interest_pending=True)
+        Invoice.objects.filter(pk__in=id_list(batch)).update(**invoice_balances(), interest_pending=True)
     refresh_payments({share.payment_id for share in shares})
 
 
 def refresh_payments(payment_ids: Iterable[int]) -> None:
     for batch in batched(payment_ids):
-        Payment.objects.filter(pk__in=batch).update(unallocated=payment_balance())
+        Payment.objects.filter(pk__in=id_list(batch)).update(unallocated=payment_balance())

@@ -12,10 +12,11 @@ from billing.formats.debit_reports import DebitReport, read_debit_report
 from billing.models import Debit, Movement, Statement
 from billing.rules.duplicates import Marks, pair
 from billing.services import automatch, debits
-from common.bulk import BATCH, fetch, grouped
+from common.bulk import fetch, grouped, insert
 from common.errors import Refusal
 from common.importing import Importer
 from common.money import format_euros, total
+from common.speed import without_gc
 
 _NOT_A_WORD = re.compile(r"[\W_]+")
 
@@ -66,6 +67,7 @@ class StatementsImporter(Importer):
         automatch.match([movement for movement in new if movement.state == Movement.State.OPEN], self.today)
         self._describe(read, new)
 
+    @without_gc()
     def _store(self, read: statements.Statement) -> list[Movement]:
         last_day = max((entry.booked_on for entry in read.entries), default=None)
         if last_day and last_day > self.today:
@@ -87,7 +89,7 @@ class StatementsImporter(Importer):
         self._spot_returns(new)
         self.report.created += len(new)
         self.report.unchanged += len(read.entries) - len(new)
-        return Movement.objects.bulk_create(new, batch_size=BATCH)
+        return insert(new)
 
     def _without_repeats(self, movements: Sequence[Movement]) -> list[Movement]:
         def key(movement: Movement) -> tuple[object, ...]:

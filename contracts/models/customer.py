@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from common.bulk import batched
+from common.speed import id_list
 from contracts.models import validators
 from contracts.models.address import ADDRESS_FIELDS, Addressed, address_lines
 from contracts.models.searchable import Searchable, SearchableQuerySet
@@ -21,7 +22,8 @@ class CustomerQuerySet(SearchableQuerySet["Customer"]):
         """Hold these customers until commit. Billing, payments and dunning all take this lock first."""
         # Always in the same order, so that two transactions can't wait for each other.
         for batch in batched(sorted(set(ids))):
-            list(self.select_for_update(no_key=True).filter(pk__in=batch).order_by("pk").values_list("pk"))
+            customers = self.filter(pk__in=id_list(batch)).order_by("pk")
+            list(customers.select_for_update(no_key=True).values_list("pk"))
 
 
 class Customer(Addressed, Searchable):

@@ -14,11 +14,14 @@ from billing.rules.matching.text import Runs
 
 class Book:
     def __init__(self, invoices: Iterable[KnownInvoice], payers: Iterable[KnownPayer]) -> None:
-        self._debts = Debts(invoices)
+        """Invoices that fit a text equally well are suggested in the order given here."""
+        self._debts = Debts()
         self._codes = Codes()
         self._names = Names()
-        for invoice in self._debts.invoices.values():
+        for invoice in invoices:
+            self._debts.add(invoice)
             self._codes.add_invoice(invoice)
+        self._debts.put_in_order()
         for payer in payers:
             self._codes.add_payer(payer)
             self._names.add(payer)

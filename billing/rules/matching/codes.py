@@ -1,11 +1,12 @@
 """Finds invoice numbers, customer codes, PODs, PDRs, tax codes and IBANs, however they were typed."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from billing.rules.matching.index import Index
 from billing.rules.matching.records import Clue, KnownInvoice, KnownPayer, Mention, Target, Weight
+from billing.rules.matching.targets import Targets
 from billing.rules.matching.text import Runs, code_key, fold, is_like_a_date, typos_of
 
 _DIGITS = re.compile(r"[0-9]+")
@@ -21,46 +22,51 @@ Span = tuple[int, int]
 
 class Codes:
     def __init__(self) -> None:
-        self._whole: dict[str, list[Target]] = defaultdict(list)
+        self._targets = Targets()
+        self._whole = Index()
         # By the serial without its zeros, and what goes with it: a year, a prefix, or nothing.
-        self._short: dict[str, list[Target]] = defaultdict(list)
+        self._short = Index()
         self._openings: set[str] = set()
         self._lengths: set[int] = set()
 
     def add_invoice(self, invoice: KnownInvoice) -> None:
-        self._add_ours(Target(Clue.INVOICE_NUMBER, invoice.customer_id, invoice.id, fold(invoice.number)))
+        self._add_ours(Clue.INVOICE_NUMBER, invoice.customer_id, invoice.id, fold(invoice.number))
 
     def add_payer(self, payer: KnownPayer) -> None:
-        self._add_ours(Target(Clue.CUSTOMER_CODE, payer.customer_id, None, fold(payer.code)))
+        self._add_ours(Clue.CUSTOMER_CODE, payer.customer_id, None, fold(payer.code))
         for clue, codes in (
             (Clue.POINT, payer.point_codes),
             (Clue.TAX_ID, payer.tax_ids),
             (Clue.IBAN, payer.ibans),
         ):
             for code in codes:
-                target, key = Target(clue, payer.customer_id), code_key(fold(code))
-                self._add(key, target)
+                row, key = self._targets.add(clue, payer.customer_id), code_key(fold(code))
+                self._add(key, row)
                 if key.startswith("0") and key.isdigit() and len(key.lstrip("0")) >= _LONG_ENOUGH:
-                    self._add(key.lstrip("0"), target)
+                    self._add(key.lstrip("0"), row)
 
-    def _add(self, key: str, target: Target) -> None:
+    def _add(self, key: str, row: int) -> None:
         if key:
-            self._whole[key].append(target)
+            self._whole.add(key, row)
             self._openings.add(key[:3])
             self._lengths.add(len(key))
 
-    def _add_ours(self, target: Target) -> None:
-        self._add(code_key(target.written), target)
-        year, serial = _year_and_serial(_DIGITS.findall(target.written))
+    def _add_ours(self, clue: Clue, customer_id: int, invoice_id: int | None, written: str) -> None:
+        row = self._targets.add(clue, customer_id, invoice_id, written)
+        self._add(code_key(written), row)
+        year, serial = _year_and_serial(_DIGITS.findall(written))
         if serial:
-            self._short[serial].append(target)
+            self._short.add(serial, row)
             if year:
-                self._short[f"{year}/{serial}"].append(target)
-            elif prefixed := _PREFIXED.fullmatch(target.written):
-                self._short[f"{prefixed[1]}/{serial}"].append(target)
+                self._short.add(f"{year}/{serial}", row)
+            elif prefixed := _PREFIXED.fullmatch(written):
+                self._short.add(f"{prefixed[1]}/{serial}", row)
+
+    def _get(self, index: Index, *keys: str) -> list[Target]:
+        return [self._targets[row] for row in index.rows(*keys)]
 
     def account(self, iban: str) -> list[Mention]:
-        targets = [each for each in self._whole.get(code_key(fold(iban)), ()) if each.clue is Clue.IBAN]
+        targets = [each for each in self._get(self._whole, code_key(fold(iban))) if each.clue is Clue.IBAN]
         return [Mention(Weight.LIKELY, targets)] if targets else []
 
     def find(self, runs: Runs) -> list[Mention]:
@@ -92,7 +98,7 @@ class Codes:
                 key += keys[stop - 1]
                 if len(key) > longest or (len(key) >= 3 and key[:3] not in self._openings):
                     break
-                if targets := self._whole.get(key):
+                if targets := self._get(self._whole, key):
                     weights = [_weigh(target, runs, start, stop) for target in targets]
                     if best := max(filter(None, weights), default=None):
                         fitting = [
@@ -121,7 +127,7 @@ class Codes:
             runs.gaps[index + 1].strip() in ("/", "-", ".", "_", "\\"),
         )
         year, serial = _year_and_serial([first, second])
-        if not (targets := self._short.get(f"{year}/{serial}")):
+        if not (targets := self._get(self._short, f"{year}/{serial}")):
             return None
         if is_like_a_date(runs.written(index, index + 2)):
             # “Bolletta 03/2026” is the bill for March. “Fattura 3/2026” is a number.
@@ -141,14 +147,14 @@ class Codes:
         if (
             index
             and runs.gaps[index] in ("", "-")
-            and (targets := self._short.get(f"{runs.words[index - 1]}/{serial}"))
+            and (targets := self._get(self._short, f"{runs.words[index - 1]}/{serial}"))
         ):
             is_clear = not runs.is_fragment(index - 1, index + 1)
             return Mention(Weight.LIKELY if is_clear else Weight.HINT, targets, is_guess=not is_clear)
         label = runs.label(index, index + 1)
-        if label and (targets := self._short.get(f"{_year_after(runs, index)}/{serial}")):
+        if label and (targets := self._get(self._short, f"{_year_after(runs, index)}/{serial}")):
             return Mention(Weight.LIKELY, targets)
-        targets = [each for each in self._short.get(serial, ()) if label in (None, each.clue)]
+        targets = [each for each in self._get(self._short, serial) if label in (None, each.clue)]
         if not targets:
             return None
         is_alone = label is not None and not runs.is_fragment(index, index + 1)
@@ -159,11 +165,12 @@ class Codes:
     def near(self, runs: Runs) -> Iterator[Mention]:
         """What the numbers in the text would be, had the payer made one slip."""
         for key in islice(dict.fromkeys(self._could_be_typos(runs)), _MOST_TYPOS):
-            found = _look_up(self._whole, typos_of(key) - {key})
+            found = self._get(self._whole, *sorted(typos_of(key) - {key}))
             if targets := [each for each in found if each.clue is not Clue.IBAN]:
-                yield Mention(Weight.HINT, targets, is_guess=key in self._whole)
+                yield Mention(Weight.HINT, targets, is_guess=bool(self._whole.rows(key)))
         for year, serial in islice(self._short_typos(runs), _MOST_TYPOS):
-            if targets := _look_up(self._short, {f"{year}/{typo}" for typo in typos_of(serial) - {serial}}):
+            typos = sorted(f"{year}/{typo}" for typo in typos_of(serial) - {serial})
+            if targets := self._get(self._short, *typos):
                 yield Mention(Weight.HINT, targets, is_guess=True)
 
     def _could_be_typos(self, runs: Runs) -> Iterable[str]:
@@ -182,14 +189,10 @@ class Codes:
     def _short_typos(self, runs: Runs) -> Iterator[tuple[str, str]]:
         for start, stop in runs.chunks():
             keys = runs.keys[start:stop]
-            if len(keys) == 2 and all(runs.is_digits[start:stop]) and "".join(keys) not in self._whole:
+            if len(keys) == 2 and all(runs.is_digits[start:stop]) and not self._whole.rows("".join(keys)):
                 year, serial = _year_and_serial(keys)
                 if year and 0 < len(serial) <= _LONG_ENOUGH:
                     yield year, serial
-
-
-def _look_up(index: dict[str, list[Target]], keys: set[str]) -> list[Target]:
-    return [target for key in sorted(index.keys() & keys) for target in index[key]]
 
 
 def _best_first(found: tuple[Span, Mention]) -> tuple[int, int, int]:

@@ -98,7 +98,7 @@ class Evidence:
             if len(choices) > 1:
                 choices = [each for each in choices if self.debts.unpaid[each] == self.amount][:1]
             named.update(choices)
-        return sorted(named, key=lambda each: (self.debts.invoices[each].due_on, each))
+        return sorted(named, key=self.debts.oldest_first)
 
     def amount_agrees(self, customer_id: int) -> bool:
         if named := self.named_invoices(customer_id):

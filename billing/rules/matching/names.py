@@ -1,6 +1,7 @@
 """Finds customers by name, whatever its order, accents and legal form."""
 
 import re
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -32,7 +33,7 @@ class Names:
         self._by_word: dict[str, list[int]] = defaultdict(list)
 
     def add(self, payer: KnownPayer) -> None:
-        if words := words_of(payer.name):
+        if words := tuple(map(sys.intern, words_of(payer.name))):
             self._words[payer.customer_id] = words
             self._by_name[tuple(sorted(words))].append(Target(Clue.NAME, payer.customer_id))
             for word in words:

@@ -7,8 +7,7 @@ from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 
-@dataclass(frozen=True, slots=True)
-class KnownInvoice:
+class KnownInvoice(NamedTuple):
     id: int
     number: str
     customer_id: int
