@@ -33,11 +33,9 @@ def flat_offer(*charges, gas=False, price="0.1", yearly="120", frequency="monthl
 
 def stretch_tariffs(first="2026-01-01", last="2026-12-31"):
     """The last quarter of 2026's tariffs, for gas and electricity alike, in all these days."""
-    model = list(Tariff.objects.filter(starts_on__lte="2026-12-01", ends_on__gte="2026-12-01"))
-    Tariff.objects.all().delete()
-    for each in model:
-        each.pk, each.starts_on, each.ends_on = None, day(first), day(last)
-    Tariff.objects.bulk_create(model)
+    others = Tariff.objects.exclude(starts_on__lte="2026-12-01", ends_on__gte="2026-12-01")
+    others._raw_delete(others.db)  # `delete` writes a history row for each of hundreds
+    Tariff.objects.update(starts_on=day(first), ends_on=day(last))
 
 
 class Billed:

@@ -1,3 +1,4 @@
+import gc
 import os
 from datetime import date
 from pathlib import Path
@@ -12,6 +13,12 @@ from common.models import User
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Looking through Django and every test for garbage, again and again, costs a tenth of the run."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -19,6 +19,7 @@ from contracts.models import Commodity, Contract, Customer, Distributor, General
 
 # The first line of each one's history. Unlike a code, no import or edit can give or take it.
 ORIGIN = "Inventato per la demo"
+NEWCOMER = f"{ORIGIN}, newcomer"
 
 POWER_KW = {
     Kind.HOUSEHOLD: ["3", "3", "3", "4.5", "6"],
@@ -40,6 +41,19 @@ def invented_ids() -> QuerySet:
     return Customer.history.filter(history_type="+", history_change_reason=ORIGIN).values_list(
         "id", flat=True
     )
+
+
+def mark_newcomers() -> None:
+    """While the history is played, whoever signs or moves in is the demo's own too."""
+    Customer.history.filter(history_type="+", history_change_reason=None).update(
+        history_change_reason=NEWCOMER
+    )
+
+
+def with_newcomers() -> QuerySet:
+    """Newcomers have no habits of payment, but their letters leave and the SDI answers for them."""
+    made_here = Customer.history.filter(history_type="+", history_change_reason__in=(ORIGIN, NEWCOMER))
+    return made_here.values_list("id", flat=True)
 
 
 def iban_of(holder: str) -> str:

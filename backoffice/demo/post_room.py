@@ -9,5 +9,5 @@ from contracts.services import care_letters
 
 def act(today: date) -> None:
     if clock.calendar().is_working(today):
-        for letter in care_letters.to_post().filter(customer__in=portfolio.invented_ids()).order_by("pk"):
+        for letter in care_letters.to_post().filter(customer__in=portfolio.with_newcomers()).order_by("pk"):
             care_letters.mark_as_posted(letter, today)

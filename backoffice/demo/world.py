@@ -56,6 +56,7 @@ def build(on_day: Callable[[date], None] = lambda day: None) -> None:
         on_day(today)
         _let_actors_act(today)
         scenes.play(today)
+        portfolio.mark_newcomers()
         if calendar.is_working(today) or today == LAST_DAY:  # the other runs would only cost time
             runs.run_here(today)
         office.bill(today)

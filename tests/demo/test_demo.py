@@ -137,7 +137,8 @@ def test_a_statement_comes_each_working_day_and_most_credits_match_by_themselves
     assert set(statements.values_list("closed_on", flat=True)) == set(filter(Calendar().is_working, days))
     matched = Movement.objects.filter(state="matched")
     assert 0 < matched.exclude(decider=None).count() < matched.count() / 10
-    assert not Payment.objects.filter(kind="money", links=None, debit=None).exclude(invoice__is_deposit=True)
+    by_hand = Payment.objects.filter(kind="money", links=None, debit=None)
+    assert {each.reference.split("-")[0] for each in by_hand} == {"CARTA", "SPORTELLO"}
 
 
 def test_a_handful_of_credits_wait_and_one_holds_back_a_request():
@@ -243,7 +244,7 @@ def test_what_was_waiting_leaves_the_next_day():
 def test_a_week_passes_and_nothing_is_invented_for_an_imported_customer():
     for kind, name in {"supplies": "forniture", "invoices": "fatture", "payments": "incassi"}.items():
         call_command("import_data", kind, SAMPLES / f"{name}.csv", stdout=StringIO(), stderr=StringIO())
-    imported = Customer.objects.exclude(pk__in=portfolio.invented_ids())
+    imported = Customer.objects.exclude(pk__in=portfolio.with_newcomers())
     assert imported.count() == 6
     for kind, name in {"statements": "estratto-conto", "mandates": "mandati"}.items():
         call_command("import_data", kind, SAMPLES / f"{name}.csv", stdout=StringIO(), stderr=StringIO())

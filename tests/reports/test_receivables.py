@@ -6,7 +6,7 @@ import pytest
 
 from backoffice.reports.ledger import Ledger
 from backoffice.reports.receivables import Ageing, Debtors, Dso, UnpaidRatio, debtors
-from billing.models import Adjustment, Invoice, Movement, Payment
+from billing.models import Adjustment, Invoice, Movement, Payment, SecurityRequest
 from billing.rules.matching import Portion
 from billing.services import adjustments, ledger, plans, reconciliation, security
 from common.errors import Refusal
@@ -21,9 +21,9 @@ pytestmark = pytest.mark.django_db
 _serial = count(1)
 
 
-def post_credit(story, amount, kind="credit_note", invoice=None, paid_on=None, prefix="N"):
+def post_credit(story, amount, kind="credit_note", invoice=None, paid_on=None):
     payment = Payment(
-        reference=f"{prefix}-{next(_serial)}",
+        reference=f"N-{next(_serial)}",
         kind=kind,
         customer=story.contract.customer,
         invoice=invoice,
@@ -31,6 +31,23 @@ def post_credit(story, amount, kind="credit_note", invoice=None, paid_on=None, p
         amount=Decimal(amount),
     )
     ledger.post_payments([payment], story.today)
+    return payment
+
+
+def return_deposit(story, amount):
+    whose = {
+        "customer": story.contract.customer,
+        "contract": story.contract,
+        "credit": post_credit(story, amount),
+    }
+    SecurityRequest.objects.create(
+        number="DEP-0",
+        purpose="return",
+        state="returned",
+        opened_on=story.today,
+        closed_on=story.today,
+        **whose,
+    )
 
 
 def ask_deposit(story, amount):
@@ -201,7 +218,7 @@ def test_a_months_billing_is_split_by_what_became_of_it(user_with):
     story.bill("100", "2026-02-10")  # issued on 21 January
     story.pay("150", invoice)
     post_credit(story, "40", invoice=invoice)
-    post_credit(story, "20", prefix="RESO")
+    return_deposit(story, "20")
     security.draw(story.contract, "deposit", Decimal(30), story.today)
     approve(story, write_off(invoice, "10", story.today, user_with("manager")))
     ask_deposit(story, "50")

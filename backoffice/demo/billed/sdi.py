@@ -25,7 +25,7 @@ def answer(today: date) -> None:
         is_live=True,
         state=State.SENT,
         batch__made_on__lt=today,
-        bill__contract__customer__in=portfolio.invented_ids(),
+        bill__contract__customer__in=portfolio.with_newcomers(),
     )
     rows = unanswered.select_related("batch", "bill__contract__customer").defer("bill__data").order_by("pk")
     if not rows:

@@ -122,7 +122,7 @@ def test_the_history_tells_of_everything_newest_first(look, set_today):
     assert titles(page)[:4] == [
         "Record changed: contract",
         "Call",
-        "Reversal 10,00\xa0€",
+        "Reversal of 10,00\xa0€",
         "Payment 10,00\xa0€",
     ]
     assert {"Formal notice", f"Invoice {story.invoice}"} < set(titles(page))
