@@ -6,12 +6,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
+from benchmarks.simulation.days import diary
 from billing.models import Payment
 from common.errors import Refusal
 from common.models import ClosingDay
 from contracts.models import Distributor, GeneralTerms
 from dunning import lawfulness
-from dunning.models import Case, Event, Hold, Letter, Outcome, Parked, Request, StepPolicy
+from dunning.models import Case, Hold, Letter, Outcome, Parked, Request, StepPolicy
 from dunning.rules.outlook import outlook
 from dunning.rules.vocabulary import ENFORCING, HoldKind, Result
 from dunning.services import deliveries, desk, handover, runs, wording
@@ -35,13 +36,6 @@ ANSWERS = {
     "termination_requested": ["ceased"],
     "reactivation_requested": ["reactivated"],
 }
-
-
-def diary(contract_id):
-    events = Event.objects.filter(case__contract=contract_id).order_by("pk")
-    columns = ("letter__kind", "delivery__result", "request__kind", "outcome__result", "hold__kind")
-    rows = events.values_list("happened_on", "kind", *columns)
-    return "\n".join(" ".join(str(cell) for cell in row if cell) for row in rows)
 
 
 class World:
