@@ -11,11 +11,14 @@ from billing.formats.debit_reports import read_debit_report
 from billing.formats.fatturapa import read_invoices
 from billing.formats.metering import Cancellation, CurveDay, Dials, NotMetering, read_metering
 from billing.formats.sdi.receipts import read_receipts
-from billing.formats.statements import NotAStatement, Statement, read_statements
-from common import pec
+from billing.formats.statements import NotAStatement, Statement, cbi_rh, read_statements
+from common import pec, xml
 from common.errors import Refusal
 from common.money import total
-from common.tables import read_table
+from common.tables import Sheet, read_sheets, read_table
+from common.tables.encoding import opening
+from common.tables.files import NotATable
+from common.tables.header import find_header, spellings
 from contracts.formats.prices import read_prices
 from contracts.formats.prices_found import NotPrices
 
@@ -25,10 +28,25 @@ _PAYER_COLUMNS = {"numero_fattura", "codice_cliente"}
 
 
 def inspect(content: bytes) -> Summary:
-    for reader in (_pec, _invoices, _sdi_receipts, _debit_report, _readings, _prices, _table, _statement):
+    xml.refuse_if_too_large(content)
+    for reader in (_pec, _invoices, _sdi_receipts, _debit_report):
         if summary := reader(content):
             return summary
+    sheets = _sheets(content)
+    if summary := _readings(content) or _prices(content) or _table(content, sheets) or _statement(content):
+        return summary
     raise Refusal(_("This is not a bank file, a FatturaPA invoice, a PEC receipt or a table that we import."))
+
+
+def _sheets(content: bytes) -> list[Sheet]:
+    """A table that can't be opened is refused here, with its cause, and not tried by each reader in turn."""
+    if xml.is_xml(content) or xml.is_archive(content) or cbi_rh.is_flow(opening(content, 4096)):
+        return []
+    headers = {header for importer in IMPORTERS.values() for header in spellings(importer.columns)}
+    try:
+        return read_sheets(content, headers)
+    except NotATable:
+        return []
 
 
 def _pec(content: bytes) -> Summary | None:
@@ -124,10 +142,11 @@ def _prices(content: bytes) -> Summary | None:
     }
 
 
-def _table(content: bytes) -> Summary | None:
+def _table(content: bytes, sheets: list[Sheet]) -> Summary | None:
     for importer in IMPORTERS.values():
         with suppress(Refusal):
-            if importer.columns and (table := read_table(content, importer.columns)):
+            if sheets and importer.columns and find_header(sheets, importer.columns):
+                table = read_table(content, importer.columns)
                 # A bank's export may have a reference, a date and an amount too, but names no payer.
                 if importer.kind == "payments" and _PAYER_COLUMNS.isdisjoint(table.present):
                     continue

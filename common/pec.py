@@ -10,12 +10,15 @@ from email.errors import MessageError
 from email.header import decode_header
 from email.message import Message
 from email.utils import parseaddr, parsedate_to_datetime
+from itertools import count
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.utils.translation import gettext as _
 
 from common import xml
 from common.errors import Refusal
+from common.tables.encoding import opening, wide_encoding
 
 ROME = ZoneInfo("Europe/Rome")
 
@@ -28,7 +31,14 @@ CERTIFIED_MAIL = "posta-certificata"
 ANOMALY = "anomalia"
 ORDINARY_MAIL = "ordinaria"
 
-_FIRST_HEADER = re.compile(rb"From |[A-Za-z][\w-]*:")
+MAX_LINES = 1_000_000  # 50 MB of attachments take 700,000
+MAX_PARTS = 1000
+MAX_DEPTH = 20
+MAX_HEADER_LENGTH = 32_000
+
+_FIRST_HEADER = re.compile(r"From |[A-Za-z][\w-]*:", re.ASCII)
+_BLANKS = "\ufeff \t\r\n"
+_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 _MAIL_HEADERS = ("From", "To", "Date", "Subject", "Message-ID", "Received", "MIME-Version", "X-Ricevuta")
 _TWELVE_HOURS = re.compile(r"\b(dodici|12) ore\b", re.IGNORECASE)
 _A_DAY = re.compile(r"\b(ventiquattro|24) ore\b", re.IGNORECASE)
@@ -65,23 +75,47 @@ class Receipt:
         return self.happened_at.astimezone(ROME).date()
 
 
+class _Part(Message):
+    """Stops the parser as soon as a message grows beyond any real one."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.depth, self.serials = 0, count(1)
+
+    def attach(self, payload: Any) -> None:
+        payload.depth, payload.serials = self.depth + 1, self.serials
+        if payload.depth > MAX_DEPTH or next(self.serials) > MAX_PARTS:
+            raise _too_intricate()
+        super().attach(payload)
+
+    def set_raw(self, name: str, value: Any) -> None:
+        if len(value) > MAX_HEADER_LENGTH or len(self) > MAX_PARTS:
+            raise _too_intricate()
+        super().set_raw(name, value)
+
+
+def _too_intricate() -> Refusal:
+    return Refusal(_("The e-mail message has too many lines, headers or attachments to be a PEC receipt."))
+
+
 def read_receipt(content: bytes) -> Receipt | None:
     """None if it is not an e-mail message."""
-    head = _without_editor_marks(content[:4096])
-    if not _FIRST_HEADER.match(head):
+    if not _FIRST_HEADER.match(opening(content, 4096).lstrip(_BLANKS)):
         return None
     xml.refuse_if_too_large(content)
+    if max(content.count(b"\n"), content.count(b"\r")) > MAX_LINES:
+        raise _too_intricate()
     try:
-        mail = message_from_bytes(_without_editor_marks(content))
+        mail = message_from_bytes(_without_editor_marks(content), _Part)
         return _read(mail) if sum(name in mail for name in _MAIL_HEADERS) >= 2 else None
     except (MessageError, ValueError, LookupError, TypeError, RecursionError) as error:
         raise Refusal(_("The e-mail message is damaged.")) from error
 
 
 def _without_editor_marks(content: bytes) -> bytes:
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        content = content.decode("utf-16", errors="replace").encode()
-    return content.lstrip(b"\xef\xbb\xbf \t\r\n")
+    if wide := wide_encoding(content):
+        content = content.decode(wide, errors="replace").encode()
+    return content.lstrip(_BLANKS.encode())
 
 
 def _read(mail: Message) -> Receipt:
@@ -195,7 +229,7 @@ def _header(mail: Message, name: str) -> str:
     decoded = "".join(
         piece if isinstance(piece, str) else _decode(piece, charset) for piece, charset in pieces
     )
-    return " ".join(decoded.replace("\0", "").split())
+    return " ".join(_UNSTORABLE.sub("", decoded).split())
 
 
 def _decode(content: bytes, charset: str | None = None) -> str:

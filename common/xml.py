@@ -1,37 +1,43 @@
 """Reading XML and ZIP files from outside: no entities, no network, and no more than we can hold."""
 
-import lzma
-import zipfile
-import zlib
-from collections.abc import Iterator
-from io import BytesIO
+import re
+from contextlib import suppress
+from itertools import islice
 
 from django.utils.translation import gettext as _
 from lxml import etree
 
 from common.errors import Refusal
-from common.tables.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
+from common.money import format_number
+from common.tables import limits
+from common.tables.alphabets import refuse_other_alphabets
+from common.tables.archives import is_archive, is_zip, unzip
+from common.tables.encoding import code_page, decode, opening
+from common.tables.limits import refuse_if_too_large
+
+__all__ = [
+    "Element",
+    "is_archive",
+    "is_xml",
+    "is_zip",
+    "markup",
+    "parse",
+    "refuse_if_too_large",
+    "text",
+    "unzip",
+]
 
 Element = etree._Element
 
-_BLANKS = b"\xef\xbb\xbf \t\r\n"
-_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
-_WORKBOOK_MEMBERS = {"[Content_Types].xml", "mimetype"}
-
-
-def refuse_if_too_large(content: bytes) -> None:
-    if len(content) > MAX_FILE_BYTES:
-        raise Refusal(_("The file is larger than %(size)d MB.") % {"size": MAX_FILE_BYTES // MEGABYTE})
-
-
-def _as_text(content: bytes) -> bytes:
-    if content.startswith(_UTF16_MARKS):
-        content = content.decode("utf-16", errors="replace").encode()
-    return content.lstrip(_BLANKS)
+_BLANKS = "\ufeff \t\r\n"
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,50}encoding\s*=\s*["']([\w.-]{1,30})""")
+# These say nothing of a file that is not Unicode, or are what Windows-1252 gets called.
+_VAGUE = re.compile(rb"utf|ucs|unicode|(us-)?ascii|latin-?1$|iso-?8859-1$|(windows-|cp)1252", re.IGNORECASE)
+_TEXT = re.compile(rb">\s*+[^<]")
 
 
 def is_xml(content: bytes) -> bool:
-    return _as_text(content[:4096]).startswith(b"<")
+    return opening(content, 4096).lstrip(_BLANKS).startswith("<")
 
 
 def parse(content: bytes) -> Element:
@@ -40,13 +46,14 @@ def parse(content: bytes) -> Element:
     parser = etree.XMLParser(
         resolve_entities=False,
         no_network=True,
+        remove_blank_text=True,
         remove_comments=True,
         remove_pis=True,
-        encoding=_true_encoding(content),
+        encoding="utf-8",
     )
     try:
-        root = etree.fromstring(_as_text(content), parser)
-    except (etree.XMLSyntaxError, LookupError) as error:
+        root = etree.fromstring(markup(content), parser)
+    except (etree.XMLSyntaxError, UnicodeError) as error:
         raise Refusal(_("The XML is damaged or incomplete: %(cause)s.") % {"cause": error}) from error
     if root.getroottree().docinfo.internalDTD is not None:
         raise Refusal(_("XML with a DOCTYPE is not accepted."))
@@ -55,14 +62,23 @@ def parse(content: bytes) -> Element:
     return root
 
 
-def _true_encoding(content: bytes) -> str:
-    """Editors save a file in a new encoding and leave its declaration as it was."""
-    if not content.startswith(_UTF16_MARKS):
-        try:
-            content.decode()
-        except UnicodeDecodeError:
-            return "windows-1252"
-    return "utf-8"
+def markup(content: bytes) -> bytes:
+    """XML or HTML as UTF-8, unless its tree would be too large to hold. Damage raises UnicodeError."""
+    data = _decoded(content).lstrip(_BLANKS).encode()
+    room = limits.MAX_NODES - (data.count(b"<") - data.count(b"</")) - 2 * data.count(b"=")
+    if room < 0 or (data.count(b">") > room and any(islice(_TEXT.finditer(data), room, None))):
+        message = _("The file has more than %(limit)s tags and values. Split it into smaller files.")
+        raise Refusal(message % {"limit": format_number(limits.MAX_NODES)})
+    return data
+
+
+def _decoded(content: bytes) -> str:
+    """Editors save a file as Unicode and leave its declaration as it was, so that counts only otherwise."""
+    if (declared := _DECLARED.match(content)) and not _VAGUE.match(declared[1]) and code_page(content):
+        with suppress(LookupError, ValueError):
+            return content.decode(declared[1].decode())
+    refuse_other_alphabets(content)
+    return decode(content)
 
 
 def text(element: Element | None, *paths: str) -> str:
@@ -72,45 +88,3 @@ def text(element: Element | None, *paths: str) -> str:
             if found := " ".join((element.findtext(path) or "").split()):
                 return found
     return ""
-
-
-def is_zip(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
-
-
-def is_archive(content: bytes) -> bool:
-    """A workbook is a ZIP too."""
-    if not is_zip(content):
-        return False
-    try:
-        with zipfile.ZipFile(BytesIO(content)) as archive:
-            return _WORKBOOK_MEMBERS.isdisjoint(archive.namelist())
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        return True  # unzipping will say what is wrong
-
-
-def unzip(content: bytes) -> Iterator[tuple[str, bytes]]:
-    """Each file's name and bytes."""
-    refuse_if_too_large(content)
-    try:
-        with zipfile.ZipFile(BytesIO(content)) as archive:
-            members = [
-                each for each in archive.infolist() if not each.is_dir() and "__MACOSX" not in each.filename
-            ]
-            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-                message = _("The ZIP unpacks to more than %(size)d MB. Split it.")
-                raise Refusal(message % {"size": MAX_UNPACKED_BYTES // MEGABYTE})
-            for member in members:
-                with archive.open(member) as file:
-                    yield member.filename, file.read(member.file_size)
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        RuntimeError,
-        ValueError,
-        EOFError,
-        OSError,
-        IndexError,
-        lzma.LZMAError,
-    ) as error:
-        raise Refusal(_("The ZIP is damaged, or protected by a password.")) from error

@@ -71,8 +71,7 @@ def reason_label(code: str) -> str:
 
 def read_debit_report(content: bytes) -> DebitReport | None:
     """None if the file is something else. A report that is damaged raises Refusal."""
-    marks = (_TELLTALE.encode(encoding) for encoding in ("ascii", "utf-16-le", "utf-16-be"))
-    if not xml.is_xml(content) or not any(mark in content for mark in marks):
+    if not xml.is_xml(content) or _TELLTALE.encode() not in content.replace(b"\0", b""):  # UTF-16 too
         return None
     # CBI puts many messages in one file.
     messages = xml.parse(content).findall(f".//{_TELLTALE}/..")

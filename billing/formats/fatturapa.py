@@ -1,9 +1,7 @@
 """Finding the invoices in a FatturaPA file: plain, signed, or many in a ZIP."""
 
 import re
-import zipfile
 from dataclasses import replace
-from io import BytesIO
 
 from django.utils.translation import gettext as _
 
@@ -11,6 +9,7 @@ from billing.formats import signed
 from billing.formats.fatturapa_body import Due, EInvoice, read_body
 from common import xml
 from common.errors import Refusal
+from common.tables import archives
 
 __all__ = ["Due", "EInvoice", "read_invoices", "root_name"]
 
@@ -66,9 +65,7 @@ def _read_archive(content: bytes) -> list[EInvoice] | None:
 
 def _is_for_another_reader(content: bytes) -> bool:
     """A workbook is a ZIP too. A ZIP too damaged to list still shows its files' names."""
-    try:
-        names = zipfile.ZipFile(BytesIO(content)).namelist()
-    except (zipfile.BadZipFile, RuntimeError, ValueError):
+    if (names := archives.names(content)) is None:
         return not _LISTS_AN_INVOICE.search(content)
     if "[Content_Types].xml" in names or "mimetype" in names:
         return True

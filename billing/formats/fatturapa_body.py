@@ -11,10 +11,13 @@ from django.utils.translation import gettext as _
 
 from common.errors import Refusal
 from common.money import ZERO, to_cents, total
+from common.tables.dates import FIRST_YEAR, LAST_YEAR
 from common.xml import Element, text
 from contracts.rules.points import is_pdr, is_pod
 
 CREDIT_NOTE_TYPES = ("TD04", "TD08")
+# The schema allows 20. This is what the ledger can hold, with room to add the year.
+LONGEST_NUMBER = 45
 
 _DOCUMENT = "DatiGenerali/DatiGeneraliDocumento"
 _LINES = "DatiBeniServizi/DettaglioLinee"
@@ -60,13 +63,15 @@ def read_body(header: Element, body: Element, position: int, source: str) -> EIn
     try:
         return _read(header, body, source)
     except Refusal as refusal:
-        number = text(body, f"{_DOCUMENT}/Numero") or f"#{position}"
+        number = text(body, f"{_DOCUMENT}/Numero")[:LONGEST_NUMBER] or f"#{position}"
         raise Refusal(_("Invoice %(number)s: %(cause)s") % {"number": number, "cause": refusal}) from refusal
 
 
 def _read(header: Element, body: Element, source: str) -> EInvoice:
     if (currency := _required(body, f"{_DOCUMENT}/Divisa").upper()) != "EUR":
         raise Refusal(_("It is in %(currency)s. Only euros are accepted.") % {"currency": currency})
+    if len(number := _required(body, f"{_DOCUMENT}/Numero")) > LONGEST_NUMBER:
+        raise _unreadable("Numero", number)
     kind = _required(body, f"{_DOCUMENT}/TipoDocumento").upper()
     issued_on = _date(body, f"{_DOCUMENT}/Data")
     stated, payments = _stated_total(body), _payments(body, issued_on)
@@ -83,7 +88,7 @@ def _read(header: Element, body: Element, source: str) -> EInvoice:
     return EInvoice(
         type=kind,
         is_credit_note=is_credit_note,
-        number=_required(body, f"{_DOCUMENT}/Numero"),
+        number=number,
         issued_on=issued_on,
         seller_vat=_vat(_required(header, "CedentePrestatore/DatiAnagrafici/IdFiscaleIVA/IdCodice")),
         customer_name=text(customer, "Anagrafica/Denominazione") or person,
@@ -226,7 +231,7 @@ def _date(element: Element, path: str) -> date:
     if match := _DATE.fullmatch(value):
         with suppress(ValueError):
             day = date.fromisoformat(match[1])
-            if 1900 <= day.year < 3000:
+            if FIRST_YEAR <= day.year <= LAST_YEAR:
                 return day
     raise _unreadable(path, value)
 

@@ -1,5 +1,6 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+from stdnum import iban
 
 from billing.models import Mandate, Scheme
 from common.bulk import fetch
@@ -18,6 +19,12 @@ FIELDS = {
 }
 
 
+def _iban(text: str) -> str:
+    """People write it in groups of four."""
+    validators.validate_iban(text)
+    return iban.compact(text)
+
+
 class MandatesImporter(Importer):
     kind = "mandates"
     title = gettext_lazy("SEPA mandates")
@@ -31,7 +38,7 @@ class MandatesImporter(Importer):
             example="MAND-000001",
         ),
         Column("codice_cliente", CUSTOMER_CODE, example="C000001"),
-        Column("iban", Code(upper=True, check=passing(validators.validate_iban))),
+        Column("iban", Code(upper=True, check=_iban)),
         Column("intestatario", Text(), required=False, help=gettext_lazy("Empty means the customer.")),
         Column(
             "schema",

@@ -1,6 +1,5 @@
 """Pricing a request that comes as JSON. Nothing is stored."""
 
-import json
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -9,6 +8,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from billing.formats.json_file import read_json
 from billing.rules.pricing import Bill, Section, Supply, Usage, Use, price
 from billing.services import tariffs
 from billing.services.estimates import Estimator
@@ -79,10 +79,7 @@ def _read(
 
 
 def simulate(content: bytes) -> dict[str, Any]:
-    try:
-        request = json.loads(content, parse_float=Decimal)
-    except (ValueError, RecursionError) as error:
-        raise Refusal(_("The file is not JSON: %(cause)s.") % {"cause": error}) from error
+    request = read_json(content)
     _read("request", request, {}, ("supply", "offer", "months", "year", "note"))
     if ("months" in request) == ("year" in request):
         raise Refusal(_("Give either “months” or “year”."))
@@ -212,7 +209,7 @@ def _prices(data: Any, supply: Supply) -> Prices:
 
 
 def _from_catalogue(code: str, supply: Supply) -> Prices:
-    offer = Offer.objects.published().filter(code=code.upper().replace("\0", "")).first()
+    offer = Offer.objects.published().filter(code=code.upper()).first()
     if offer is None:
         raise Refusal(_("No published offer has the code %(code)s.") % {"code": code})
     if offer.is_gas != supply.is_gas:

@@ -1,13 +1,14 @@
 """CSV and its relatives."""
 
 import csv
-import io
 import re
 from collections.abc import Collection, Iterator
 from itertools import islice
 
 from django.utils.translation import gettext as _
 
+from common.errors import Refusal
+from common.money import format_number
 from common.tables import formulas, limits
 from common.tables.sheets import Line, Sheet
 from common.tables.text import match_key, tidy
@@ -16,22 +17,27 @@ from common.tables.text import match_key, tidy
 _SEPARATORS = (";", "\t", ",", "|")
 _DECLARATION = re.compile(r'"?sep=([;,\t|:^~])"?[;,\t ]*(?=[\r\n]|$)', re.IGNORECASE)
 _QUOTED_OR_DECIMAL = re.compile(r'"[^"]*"|(?<=\d),(?=\d)')
+# Unlike str.splitlines, this breaks only where an editor does.
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SAMPLE_WIDTH = 5000
 
 
 def read_delimited(text: str, expected_headers: Collection[str]) -> Sheet:
-    if max(text.count("\n"), text.count("\r")) > limits.MAX_LINES:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > limits.MAX_LINES:
         raise limits.too_many_cells()
     declared = _DECLARATION.match(text)
     if declared:
         text = text[declared.end() :]  # its line break stays, to keep the numbering
-    # Unlike str.splitlines, this breaks only where an editor does.
-    source = io.StringIO(text, newline=None).readlines()
+    source = _LINE.findall(text)
     separator = declared[1] if declared else _guess_separator(source, expected_headers)
     if text.count(separator) > limits.MAX_CELLS:
         raise limits.too_many_cells()
+    if any(line.count(separator) >= limits.MAX_COLUMNS for line in source):
+        message = _("A line has more than %(limit)s cells. Check that the file has its line breaks.")
+        raise Refusal(message % {"limit": format_number(limits.MAX_COLUMNS)})
     lines = [line for line in _split(source, separator) if line.fault or any(line.cells)]
-    return Sheet("", lines, separator, ends_mid_line=not text.endswith(("\n", "\r")))
+    return Sheet("", lines, separator, ends_mid_line=not text.endswith("\n"))
 
 
 def _guess_separator(source: list[str], expected_headers: Collection[str]) -> str:

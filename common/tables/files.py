@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from common.errors import Refusal
 from common.tables import limits
+from common.tables.alphabets import refuse_other_alphabets
 from common.tables.delimited import read_delimited
 from common.tables.encoding import decode
 from common.tables.sheets import Sheet
@@ -16,6 +17,10 @@ _OTHER_FORMAT = re.compile(r"\s*(?:%PDF|\{\\rtf|<[?!]|<html|<table|(?:\[\s*)?\{\
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _SAMPLE_LENGTH = 4096
 _DOS_END_OF_FILE = "\x1a"
+
+
+class NotATable(Refusal):
+    """The file is something else, so another reader may want it."""
 
 
 def read_sheets(data: bytes, expected_headers: Collection[str] = ()) -> list[Sheet]:
@@ -41,8 +46,9 @@ def _text(data: bytes) -> str:
     # A stray control character is only dirt in a cell; many of them mean a binary file.
     if _OTHER_FORMAT.match(sample) or len(_CONTROL.findall(sample)) > max(4, len(sample) / 20):
         raise _not_a_table()
+    refuse_other_alphabets(data)
     return text
 
 
 def _not_a_table() -> Refusal:
-    return Refusal(_("The file is not a table, or is damaged. Save it from a spreadsheet as XLSX or CSV."))
+    return NotATable(_("The file is not a table, or is damaged. Save it from a spreadsheet as XLSX or CSV."))

@@ -28,6 +28,8 @@ _SHAPES = {
     ".": re.compile(_SHAPE.format(decimal=".", thousands=", '’"), re.ASCII | re.VERBOSE),
 }
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+# Arithmetic on a million digits would overflow, or take minutes.
+_LONGEST = 100
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
@@ -52,6 +54,8 @@ def parse_number(cell: Cell, mark: str | None = None) -> Decimal:
 
 def _parse_text(text: str, mark: str | None) -> Decimal:
     sign, figures = _split_sign(text)
+    if len(figures) > _LONGEST and figures[0] in "0123456789.,":
+        raise invalid(_("“%(value)s” is too large. Check that it is in the right column."), text)
     if mark is None and _TWO_READINGS.fullmatch(figures):
         raise invalid(
             _(

@@ -9,6 +9,7 @@ import io
 import pickle
 import resource
 import sys
+import tempfile
 import zipfile
 from typing import Any
 
@@ -20,8 +21,8 @@ PASSWORD = 4
 Grid = list[list[Any]]
 
 
-def read_grids(data: bytes, max_lines: int, max_cells: int) -> dict[str, Grid]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+def read_grids(data: bytes, max_lines: int, max_cells: int, max_text: int) -> dict[str, Grid]:
+    workbook = _open(data)
     grids = {}
     cells = 0
     for metadata in workbook.sheets_metadata:
@@ -35,9 +36,25 @@ def read_grids(data: bytes, max_lines: int, max_cells: int) -> dict[str, Grid]:
         if height > max_lines or cells > max_cells:
             sys.exit(TOO_LARGE)
         grids[sheet.name] = sheet.to_python(skip_empty_area=False)
+    texts = (cell for grid in grids.values() for row in grid for cell in row if isinstance(cell, str))
+    if sum(map(len, texts)) > max_text:
+        sys.exit(TOO_LARGE)
     if _has_error_cells(data):
         _restore_error_cells(data, grids)
     return grids
+
+
+def _open(data: bytes) -> CalamineWorkbook:
+    try:
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except CalamineError:
+        if b"META-INF/manifest.xml" not in data:
+            raise
+    # Calamine says what is wrong with an ODS only when a file's name tells it the format.
+    with tempfile.NamedTemporaryFile(suffix=".ods") as file:
+        file.write(data)
+        file.flush()
+        return CalamineWorkbook.from_path(file.name)
 
 
 def _has_error_cells(data: bytes) -> bool:
@@ -63,12 +80,12 @@ def _restore_error_cells(data: bytes, grids: dict[str, Grid]) -> None:
 
 
 def main() -> None:
-    max_memory, max_lines, max_cells = map(int, sys.argv[1:])
+    max_memory, *caps = map(int, sys.argv[1:])
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with contextlib.suppress(ValueError, OSError):  # macOS has no such cap
         resource.setrlimit(resource.RLIMIT_AS, (max_memory, max_memory))
     try:
-        pickle.dump(read_grids(sys.stdin.buffer.read(), max_lines, max_cells), sys.stdout.buffer)
+        pickle.dump(read_grids(sys.stdin.buffer.read(), *caps), sys.stdout.buffer)
     except PasswordError:
         sys.exit(PASSWORD)
     except MemoryError:

@@ -30,6 +30,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
 
 
 def _check_unpacked_size(data: bytes) -> None:
+    limits.refuse_long_listing(data)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -43,7 +44,7 @@ def _check_unpacked_size(data: bytes) -> None:
 
 
 def _read_grids(data: bytes) -> dict[str, Grid]:
-    caps = (limits.MAX_WORKBOOK_MEMORY_BYTES, limits.MAX_LINES, limits.MAX_CELLS)
+    caps = (limits.MAX_WORKBOOK_MEMORY_BYTES, limits.MAX_LINES, limits.MAX_CELLS, limits.MAX_WORKBOOK_TEXT)
     # -P keeps this folder off the path, where our numbers.py would hide Python's.
     command = [sys.executable, "-P", workbook_process.__file__, *map(str, caps)]
     try:

@@ -4,21 +4,19 @@ from django.utils.translation import gettext as _
 
 from common import xml
 from common.errors import Refusal
+from common.tables import archives
 from contracts.formats.prices_found import NotPrices, Prices
 from contracts.formats.prices_tables import read_price_table
 from contracts.formats.prices_xml import read_xml
 
-# XLSX and ODS are ZIP files too, and each has one of these.
-_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 _NAMES_SHOWN = 5
 
 
 def read_prices(content: bytes) -> Prices:
     """Raises NotPrices for any other kind of file, and Refusal for one that can't be read at all."""
     prices = Prices()
-    members = list(xml.unzip(content)) if xml.is_zip(content) else []
-    if members and not any(name in _WORKBOOK_PARTS for name, _content in members):
-        _read_archive(members, prices)
+    if xml.is_archive(content):
+        _read_archive(archives.members(content), prices)
     else:
         _read_one(content, prices)
     prices.close()
@@ -29,10 +27,10 @@ def _read_one(content: bytes, prices: Prices) -> None:
     (read_xml if xml.is_xml(content) else read_price_table)(content, prices)
 
 
-def _read_archive(members: list[tuple[str, bytes]], prices: Prices) -> None:
+def _read_archive(members: list[archives.Member], prices: Prices) -> None:
     skipped, damaged = [], 0
-    for name, content in members:
-        prices.file = name
+    for name, read in members:
+        prices.file, content = name, read()
         try:
             _read_one(content, prices)
         except NotPrices:

@@ -4,12 +4,13 @@ from django.utils.translation import gettext as _
 
 from common import xml
 from common.errors import Invalid
-from common.tables import decimal_mark, parse_date, parse_number
+from common.tables import Number, decimal_mark, parse_date, parse_number
 from contracts.formats.prices_found import NotPrices, Prices, in_our_unit
 from contracts.rules.market import Index
 from contracts.rules.means import Unit
 
 DAY_AHEAD = "MGP"
+_WHOLE = Number(0)
 
 
 def read_xml(content: bytes, prices: Prices) -> None:
@@ -36,7 +37,7 @@ def _market(row: xml.Element) -> str:
 def _add(row: xml.Element, line: int, mark: str, prices: Prices) -> None:
     is_quarter = row.tag == "Prezzi15" or xml.text(row, "Granularity") == "PT15"
     day = parse_date(_required(row, "Data"))
-    position = parse_number(_required(row, "Periodo" if is_quarter else "Ora"))
+    position = _WHOLE.parse(_required(row, "Periodo" if is_quarter else "Ora"))
     price = in_our_unit(Index.PUN, parse_number(_required(row, "PUN"), mark), Unit.MWH, is_hourly=True)
     prices.add_pun(line, day, int(position), price, is_quarter=is_quarter)
 

@@ -1,6 +1,7 @@
 """The voltura form as a fillable PDF: making its fields work in any viewer, and reading them back."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from io import BytesIO
 from itertools import islice
 from typing import Any
@@ -16,6 +17,9 @@ MOST_MEGABYTES = 10
 MOST_PAGES = 20
 MOST_WIDGETS = 1000
 LONGEST_VALUE = 300
+# For the compressed streams that hold its objects: each, and all together.
+LONGEST_STREAM = 1_000_000
+MOST_UNPACKED = 20_000_000
 
 _TEXT_STYLE = "/Helv 9 Tf 0.05 0.13 0.33 rg"
 _TICK_STYLE = "/ZaDb 0 Tf 0.05 0.13 0.33 rg"
@@ -85,7 +89,8 @@ def read(content: bytes) -> dict[str, str]:
     if b"%PDF-" not in content[:1024]:
         raise Refusal(_("This is not a PDF. For a photo or a scan, type the request in and attach the file."))
     try:
-        fields = list(_fields(content))
+        with _unpacking_little(content):
+            fields = list(_fields(content))
     except Refusal:
         raise
     except Exception as error:  # a damaged file can make pypdf raise anything
@@ -105,6 +110,20 @@ def read(content: bytes) -> dict[str, str]:
     if all(name.startswith("point_") for name in filled):
         raise Refusal(_("The form is still blank. It must be saved after it is filled in."))
     return filled
+
+
+def _unpacking_little(content: bytes) -> AbstractContextManager[object]:
+    """pypdf would let each stream grow to 75 MB, and keeps them all."""
+    from pypdf import apply_configuration
+
+    streams = content.count(b"/ObjStm") + content.count(b"/XRef")
+    most = min(LONGEST_STREAM, MOST_UNPACKED // (streams + 1))
+    return apply_configuration(
+        zlib_maximum_output_length=most,
+        lzw_maximum_output_length=most,
+        run_length_maximum_output_length=most,
+        brotli_maximum_output_length=most,
+    )
 
 
 def _fields(content: bytes) -> Iterator[tuple[str, str]]:

@@ -7,11 +7,11 @@ from functools import partial
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import pec, xml
+from common import pec
 from common.bulk import fetch, grouped
 from common.errors import Invalid, Refusal
 from common.importing import BadRow, Importer
-from common.tables import Choice, Code, Column, Day, Problem, Row
+from common.tables import Choice, Code, Column, Day, Problem, Row, archives
 from contracts.models import Contract, Customer
 from contracts.services.columns import POINT
 from dunning.models import DeliveryResult, Letter
@@ -69,26 +69,23 @@ class DeliveriesImporter(ReportsImporter):
 
     def load(self, content: bytes) -> None:
         """A table, a PEC receipt, or a ZIP of receipts."""
-        files = (
-            [(name, data) for name, data in xml.unzip(content) if name.lower().endswith(".eml")]
-            if xml.is_zip(content)
-            else []
-        )
+        members = archives.members(content) if archives.is_archive(content) else []
+        files = [member for member in members if member.name.lower().endswith(".eml")]
         if not files and not pec.read_receipt(content):
             return super().load(content)
         self.report.headers = [_("Receipt"), _("Date"), _("Recipient"), _("Subject")]
         read = []
-        for name, data in files or [("", content)]:
-            with self._noting(name):
-                if (receipt := pec.read_receipt(data)) is None:
+        for file in files or [archives.Member("", lambda: content)]:
+            with self._noting(file.name):
+                if (receipt := pec.read_receipt(file.read())) is None:
                     raise Refusal(_("This is not an e-mail message."))
-                read.append((name, receipt, data))
-        letters = filter(None, (receipts.letter_of(receipt) for _name, receipt, _data in read))
+                read.append((file, receipt))
+        letters = filter(None, (receipts.letter_of(receipt) for _file, receipt in read))
         Customer.objects.lock(letter.case.contract.customer_id for letter in letters)
         # In the order in which they happened, since the first one dates the sending.
-        for name, receipt, data in sorted(read, key=lambda each: each[1].happened_at):
-            with self._noting(name):
-                self._take_receipt(receipt, data)
+        for file, receipt in sorted(read, key=lambda each: each[1].happened_at):
+            with self._noting(file.name):
+                self._take_receipt(receipt, file.read())
         return None
 
     @contextmanager

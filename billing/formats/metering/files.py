@@ -6,7 +6,7 @@ from billing.formats.metering import load_curve, sii, table
 from billing.formats.metering.found import Found, NotMetering
 from common import xml
 from common.errors import Refusal
-from common.tables import cell_text, read_sheets
+from common.tables import archives, cell_text, read_sheets
 from common.tables.header import spellings
 
 # The SII sends a file a point, and so a month's can be many.
@@ -41,16 +41,12 @@ def _read_file(content: bytes, found: Found, file: str, pod: str) -> None:
 
 def _read_archive(content: bytes, found: Found, pod: str) -> None:
     others = []
-    members = []
-    for count, member in enumerate(xml.unzip(content), start=1):
-        if count > MAX_FILES_IN_ZIP:
-            raise Refusal(
-                _("The ZIP holds more than %(limit)s files. Split it.") % {"limit": MAX_FILES_IN_ZIP}
-            )
-        members.append(member)
+    members = archives.members(content)
+    if len(members) > MAX_FILES_IN_ZIP:
+        raise Refusal(_("The ZIP holds more than %(limit)s files. Split it.") % {"limit": MAX_FILES_IN_ZIP})
     # The SII's names carry the time at which a file was made, so that later ones come later.
-    for path, data in sorted(members):
-        name = cell_text(path)
+    for member in sorted(members, key=lambda each: each.name):
+        name, data = cell_text(member.name), member.read()
         try:
             if xml.is_archive(data):
                 raise NotMetering

@@ -22,6 +22,8 @@ _SUB_FAMILY = "BkTxCd/Domn/Fmly/SubFmlyCd"
 _RETURN_CODES = {"UPDD", "RRTN", "PRDD", "ARET", "UPCQ"}
 _FEE_CODES = {"CHRG", "FEES", "COMM"}
 
+_LONGEST_CODE = 35
+
 _INSTRUCTED = "AmtDtls/InstdAmt/Amt"
 _AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", _INSTRUCTED)
 _CHARGES = ("Chrgs/TtlChrgsAndTaxAmt", "Chrgs/Rcrd/Amt", "Chrgs/Amt")
@@ -111,7 +113,7 @@ def _part(whole: Entry, detail: Fields, account: str, position: int | None) -> E
         mandate_id=identifier(detail.text("Refs/MndtId")),
         batch_id=(whole.batch_id or identifier(detail.text("Refs/PmtInfId"))) if names_only_its_batch else "",
         is_return=is_return,
-        return_reason=detail.text("RtrInf/Rsn/Cd", "RtrInf/Rsn/Prtry", "RtrInf/RtrRsn/Cd"),
+        return_reason=detail.text("RtrInf/Rsn/Cd", "RtrInf/Rsn/Prtry", "RtrInf/RtrRsn/Cd")[:_LONGEST_CODE],
         is_fee=amount < 0 and not is_return and (whole.is_fee or detail.text(_SUB_FAMILY) in _FEE_CODES),
     )
     return narrative.classified(part)

@@ -81,7 +81,7 @@ class Fields:
         for path in paths:
             if text := self.text(path):
                 try:
-                    return date.fromisoformat(text[:10]) if _ISO_DAY.match(text) else parse_date(text)
+                    return parse_date(date.fromisoformat(text[:10]) if _ISO_DAY.match(text) else text)
                 except ValueError:
                     raise self.unreadable(path) from None
         return None

@@ -20,11 +20,12 @@ from billing.formats.statements.statement import (
     require_euro,
 )
 from common.errors import Refusal
-from common.tables import Money, cell_text, parse_date
+from common.tables import Money, cell_text, limits, parse_date
+from common.tables.alphabets import refuse_other_alphabets
 from common.tables.encoding import decode
 
 _LENGTH = 120
-_FLOW = re.compile(r"\s*RH[0-9 ]{5}[^;,\t\r\n]{5}[0-9]{6}|\s*RH[^;,\t\r\n]*\s+61[0-9]{7}")
+_FLOW = re.compile(r"\s*RH[0-9 ]{5}[^;,\t\r\n]{5}[0-9]{6}|\s*RH[^;,\t\r\n]{0,200}\s+61[0-9]{7}")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _AMOUNT = re.compile(r"[0-9]+,[0-9]{2}")
 _SIGNS = {"C": 1, "D": -1}
@@ -120,6 +121,9 @@ def _lines(content: bytes) -> list[str]:
         text = decode(content).rstrip("\x1a\x00\r\n")
     except UnicodeDecodeError:
         raise Refusal(_("The file is damaged. Download the statement again.")) from None
+    refuse_other_alphabets(content)
+    if max(text.count("\n"), text.count("\r")) > limits.MAX_LINES:
+        raise limits.too_many_cells()
     lines = []
     for line in _LINE_END.split(text):
         # Without line ends, records simply follow one another.

@@ -10,7 +10,7 @@ from billing.formats.statements.statement import NotAStatement, Statement
 from common import xml
 from common.errors import Refusal
 from common.tables import Sheet, cell_text, read_sheets
-from common.tables.encoding import decode
+from common.tables.encoding import opening
 
 MAX_FILES_IN_ZIP = 2000
 
@@ -25,7 +25,7 @@ def read_statements(content: bytes) -> list[Statement]:
 
 
 def _read_file(content: bytes) -> list[Statement]:
-    head = _head(content)
+    head = opening(content, _HEAD_BYTES)
     if head.startswith("%PDF"):
         raise NotAStatement(_("A PDF can't be read. Download the statement as XML, CBI, CSV or XLSX."))
     if _STATEMENT_TAG.search(head) and xml.is_xml(content):
@@ -48,13 +48,6 @@ def _read_file(content: bytes) -> list[Statement]:
     return statements
 
 
-def _head(content: bytes) -> str:
-    try:
-        return decode(content[:_HEAD_BYTES])
-    except UnicodeDecodeError:
-        return ""
-
-
 def _sheets(content: bytes) -> list[Sheet]:
     try:
         return read_sheets(content, headers.USUAL)
@@ -67,7 +60,6 @@ def _read_archive(content: bytes) -> list[Statement]:
     others = []
     for count, (name, member) in enumerate(xml.unzip(content), start=1):
         try:
-            xml.refuse_if_too_large(member)
             if xml.is_archive(member):
                 raise NotAStatement
             statements += _read_file(member)

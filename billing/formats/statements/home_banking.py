@@ -26,6 +26,7 @@ from common.tables import Cell, Line, Sheet, cell_text, parse_date
 from common.tables.limits import MAX_HEADER_DEPTH
 
 _WITH_CENTS = re.compile(r"[-+€ ]*(?:\d{1,3}(?:[.,]\d{3})+|\d+)[.,]\d\d?[€ ]*")
+_LONGEST_TEXT = 20_000
 
 
 @dataclass
@@ -148,6 +149,9 @@ class _SheetReader:
         if self.last and self.last[0] == line.number - 1 and is_only_wording:
             draft = self.last[1]
             entry = draft.entries[-1]
+            if len(entry.text) > _LONGEST_TEXT:
+                message = _("A description runs on for too many lines. Download the statement again.")
+                raise refusal_at(line.number, message)
             draft.entries[-1] = replace(entry, text=narrative.joined([entry.text, *wording]))
             self.last = (line.number, draft)
         else:

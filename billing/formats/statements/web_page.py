@@ -2,10 +2,12 @@
 
 import re
 
+from django.utils.translation import gettext as _
 from lxml import etree
 
-from common.tables import Line, Sheet, cell_text
-from common.tables.encoding import decode
+from common import xml
+from common.errors import Refusal
+from common.tables import Line, Sheet, cell_text, limits
 
 _PAGE = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|head|meta|style|body|div|table)\b", re.I)
 _WIDEST_SPAN = 50
@@ -17,15 +19,31 @@ def is_page(head: str) -> bool:
 
 def read_sheets(content: bytes) -> list[Sheet]:
     """All the page's rows as one sheet, numbered as a spreadsheet shows them."""
+    if (page := _parse(content)) is None:
+        return []
+    lines, size = [], 0
+    for number, row in enumerate((row for row in page.iter("tr") if row.find(".//tr") is None), start=1):
+        cells = _cells(row)
+        size += len(cells)
+        if number > limits.MAX_LINES or size > limits.MAX_CELLS:
+            raise limits.too_many_cells()
+        if any(cells):
+            lines.append(Line(number, cells))
+    return [Sheet("", lines)]
+
+
+def _parse(content: bytes) -> etree._Element | None:
+    parser = etree.HTMLParser(encoding="utf-8", remove_blank_text=True)
     try:
-        page = etree.fromstring(decode(content).encode(), etree.HTMLParser(encoding="utf-8"))
-    except (UnicodeDecodeError, etree.XMLSyntaxError):
-        return []
-    if page is None:
-        return []
-    rows = (row for row in page.iter("tr") if row.find(".//tr") is None)
-    lines = (Line(number, _cells(row)) for number, row in enumerate(rows, start=1))
-    return [Sheet("", [line for line in lines if any(line.cells)])]
+        markup = xml.markup(content)
+        page = etree.fromstring(markup, parser)
+    except (UnicodeError, etree.XMLSyntaxError):
+        return None
+    # The parser forgives a page that is cut short or nested too deep, and gives only its first rows.
+    tags = markup.lower()
+    if parser.error_log.filter_from_fatals() or tags.rfind(b"<tr") > tags.rfind(b"</table"):
+        raise Refusal(_("The file is damaged. Download the statement again."))
+    return page
 
 
 def _cells(row: etree._Element) -> list[str]:
@@ -34,4 +52,6 @@ def _cells(row: etree._Element) -> list[str]:
         span = cell.get("colspan", "")
         width = min(int(span), _WIDEST_SPAN) if re.fullmatch(r"[0-9]{1,4}", span) else 1
         cells += [cell_text(" ".join(map(str, cell.itertext()))), *[""] * (width - 1)]
+        if len(cells) > limits.MAX_COLUMNS:
+            raise limits.too_many_cells()
     return cells

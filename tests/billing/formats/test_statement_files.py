@@ -42,7 +42,7 @@ def test_one_bad_statement_refuses_the_zip_by_name():
 
 
 def test_a_zip_that_unpacks_to_too_much_is_refused(monkeypatch):
-    monkeypatch.setattr("common.xml.MAX_UNPACKED_BYTES", 100)
+    monkeypatch.setattr("common.tables.limits.MAX_UNPACKED_BYTES", 100)
     with pytest.raises(Refusal, match="unpacks to more"):
         read_statements(zipped({"a": CAMT}))
 
