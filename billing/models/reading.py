@@ -106,7 +106,8 @@ class Reading(models.Model):
 
     @property
     def dials(self) -> dict[Band, Decimal]:
-        return {band: value for band in Band if (value := getattr(self, band.lower())) is not None}
+        dials = {Band.F0: self.f0, Band.F1: self.f1, Band.F2: self.f2, Band.F3: self.f3}
+        return {band: value for band, value in dials.items() if value is not None}
 
     def as_rules(self, point: SupplyPoint) -> readings.Reading:
         return readings.Reading(

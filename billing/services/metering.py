@@ -18,37 +18,45 @@ from common.workdays import plus
 from contracts.models import Contract, SupplyPoint
 
 
-def of_contracts(contracts: Sequence[Contract]) -> dict[int, Metering]:
+class Meters:
     """Three queries, and one more after a fraud, given contracts that come with their points."""
-    point_ids = [contract.point_id for contract in contracts]
-    accepted = fetch(Reading.objects.filter(state=Reading.State.ACCEPTED), "point_id", point_ids)
-    read = grouped(accepted, lambda reading: reading.point_id)
-    curves = grouped(fetch(Curve.objects.all(), "point_id", point_ids), lambda curve: curve.point_id)
-    standing = Reconstruction.objects.filter(cancelled_on=None)
-    marked: QuerySet[Any] = Contract.objects.annotate(
-        is_rebuilt=Exists(standing.filter(contract=OuterRef("pk")))
-    )
-    supplies = fetch(marked.only("point_id", "starts_on", "ends_on"), "point_id", point_ids)
-    on_point = grouped(supplies, lambda supply: supply.point_id)
-    frauds = fetch(standing, "contract_id", [supply.pk for supply in supplies if supply.is_rebuilt])
-    rebuilt = grouped(frauds, lambda each: each.contract_id)
-    return {
-        contract.pk: Metering(
-            readings=_readings(contract, read[contract.point_id], on_point[contract.point_id]),
+
+    def __init__(self, contracts: Sequence[Contract]) -> None:
+        point_ids = [contract.point_id for contract in contracts]
+        accepted = fetch(Reading.objects.filter(state=Reading.State.ACCEPTED), "point_id", point_ids)
+        self.read = grouped(accepted, lambda reading: reading.point_id)
+        curves = fetch(Curve.objects.all(), "point_id", point_ids)
+        self.curves, self.has_curves = grouped(curves, lambda curve: curve.point_id), bool(curves)
+        standing = Reconstruction.objects.filter(cancelled_on=None)
+        marked: QuerySet[Any] = Contract.objects.annotate(
+            is_rebuilt=Exists(standing.filter(contract=OuterRef("pk")))
+        )
+        supplies = fetch(marked.only("point_id", "starts_on", "ends_on"), "point_id", point_ids)
+        self.on_point = grouped(supplies, lambda supply: supply.point_id)
+        frauds = fetch(standing, "contract_id", [supply.pk for supply in supplies if supply.is_rebuilt])
+        self.rebuilt = grouped(frauds, lambda each: each.contract_id)
+
+    def of(self, contract: Contract) -> Metering:
+        """Unpacked, curves take much room, so a run asks for one contract's at a time."""
+        return Metering(
+            readings=_readings(contract, self.read[contract.point_id], self.on_point[contract.point_id]),
             curve={
                 day: quarters
-                for curve in curves[contract.point_id]
+                for curve in self.curves[contract.point_id]
                 for day, quarters in curve.days.items()
                 if contract.starts_on <= day <= (contract.ends_on or day)
             },
-            rebuilt=[month for each in rebuilt[contract.pk] for month in each.working.months],
+            rebuilt=[month for each in self.rebuilt[contract.pk] for month in each.working.months],
             declared=None if contract.yearly_use is None else Decimal(contract.yearly_use),
             is_gas=not contract.point.is_electricity,
             use_category=contract.point.use_category,
             is_single_rate=contract.point.bands == SupplyPoint.Bands.SINGLE,
         )
-        for contract in contracts
-    }
+
+
+def of_contracts(contracts: Sequence[Contract]) -> dict[int, Metering]:
+    meters = Meters(contracts)
+    return {contract.pk: meters.of(contract) for contract in contracts}
 
 
 def _readings(

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from common import jobs, outbox, pdf
 from common.models import Document, Message
+from common.speed import without_gc
 from dunning.models import Letter
 
 # About what a worker renders between two sweeps.
@@ -17,6 +18,7 @@ def unrendered() -> QuerySet[Letter]:
     return Letter.objects.filter(document=None, withdrawn_on=None)
 
 
+@without_gc()
 def as_pdf(letter: Letter, *, is_specimen: bool = False) -> bytes:
     context = {"letter": letter, "is_sandbox": is_specimen or settings.FORNITURA_SANDBOX, **letter.content}
     return pdf.render(f"letters/{letter.kind}.html", context)

@@ -1,17 +1,23 @@
 """The one function that decides a bill, and the one that cancels it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import cache
+from itertools import groupby
+from typing import TypeVar
 
 from billing.rules.bills import months as priced_months
 from billing.rules.bills.content import FINAL, Cancelled, Content, Entry, Kind, Month, PastMonth, Payable
 from billing.rules.bills.extras import Extras
 from billing.rules.bills.facts import Facts, Tables
+from billing.rules.metering.consumption import Piece
 from billing.rules.metering.readings import Basis
 from common.money import CENT, ZERO, to_cents, total
 from common.workdays import month_end, plus, plus_months
+
+Days = TypeVar("Days", Month, Piece)
 
 PRESCRIPTION_MONTHS = 24
 ACTUAL_READING_MONTHS = 12
@@ -88,8 +94,8 @@ def _prescribed(content: Content) -> Decimal:
         share = Decimal(min(max((limit - entry.first).days, 0), days)) / days
         return entry.amount * share * (1 if content.split_payment else 1 + entry.vat_rate)
 
-    old = to_cents(total(old_part(entry) for entry in content.entries if entry.month))
-    return max(min(old, content.to_pay), ZERO)
+    old = to_cents(total(old_part(entry) for entry in content.entries if entry.month and entry.first < limit))
+    return max(min(old, content.to_pay), ZERO) if old else ZERO
 
 
 def _peak_kw(facts: Facts, first: date, last: date) -> Decimal | None:
@@ -101,15 +107,28 @@ def _peak_kw(facts: Facts, first: date, last: date) -> Decimal | None:
 
 def _history(facts: Facts, standing: Sequence[Month], through: date) -> Iterator[PastMonth]:
     """What was billed and, before that, what was measured."""
-    for back in reversed(range(HISTORY_MONTHS)):
-        first = plus_months(through.replace(day=1), -back)
-        billed = [month for month in standing if month.first.replace(day=1) == first]
-        if billed:
+    shown = _history_months(through)
+    billed = _by_month(standing)
+    measured: dict[date, list[Piece]] = {}
+    if others := [first for first in shown if first not in billed]:
+        since = max(others[0], facts.supply.starts_on)
+        measured = _by_month(facts.metering.measured(since, month_end(others[-1])))
+    for first in shown:
+        if parts := billed.get(first):
             yield PastMonth(
-                first, total(each.total for each in billed), any(each.is_estimated for each in billed)
+                first, total(each.total for each in parts), any(each.is_estimated for each in parts)
             )
-        elif pieces := facts.metering.measured(max(first, facts.supply.starts_on), month_end(first)):
+        elif pieces := measured.get(first):
             yield PastMonth(first, total(piece.total for piece in pieces), is_estimated=False)
+
+
+@cache
+def _history_months(through: date) -> tuple[date, ...]:
+    return tuple(plus_months(through.replace(day=1), -back) for back in reversed(range(HISTORY_MONTHS)))
+
+
+def _by_month(in_order: Iterable[Days]) -> dict[date, list[Days]]:
+    return {first: list(same) for first, same in groupby(in_order, lambda each: each.first.replace(day=1))}
 
 
 def _no_actual_reading_since(facts: Facts, through: date) -> date | None:

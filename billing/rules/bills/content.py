@@ -3,11 +3,13 @@
 Stored bills must always open, so a field is never renamed or dropped, and a new one has a default.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum, auto
+from functools import cached_property
 
 from billing.rules.bills.heading import Heading
 from billing.rules.metering.consumption import Piece
@@ -181,17 +183,12 @@ class Content:
     def of(self, *groups: Group) -> Decimal:
         return total(entry.amount for entry in self.entries if entry.group in groups)
 
-    @property
+    @cached_property
     def vat_lines(self) -> list[VatLine]:
-        keys = sorted({(entry.nature, entry.vat_rate) for entry in self.entries})
-        return [
-            VatLine(
-                rate,
-                nature,
-                total(e.amount for e in self.entries if (e.nature, e.vat_rate) == (nature, rate)),
-            )
-            for nature, rate in keys
-        ]
+        amounts = defaultdict(list)
+        for entry in self.entries:
+            amounts[entry.nature, entry.vat_rate].append(entry.amount)
+        return [VatLine(rate, nature, total(each)) for (nature, rate), each in sorted(amounts.items())]
 
     @property
     def vat(self) -> Decimal:
@@ -200,9 +197,9 @@ class Content:
     @property
     def total(self) -> Decimal:
         """The document's total, with the TV licence. It is negative if we owe it."""
-        return self.of(*Group) + self.vat
+        return total(line.taxable + line.vat for line in self.vat_lines)
 
-    @property
+    @cached_property
     def to_pay(self) -> Decimal:
         return self.total - self.vat if self.split_payment else self.total
 

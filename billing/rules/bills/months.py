@@ -104,7 +104,8 @@ def _sharing_limits(months: Sequence[Month]) -> Iterator[Month]:
         supplied = Decimal((parts[-1].last - parts[0].first).days + 1) / month_end(parts[0].first).day
         for part in parts:
             is_shared = is_cut and used and not part.supply.is_gas
-            yield replace(part, share_of_limits=supplied * part.total / used if is_shared else None)
+            share = supplied * part.total / used if is_shared else None
+            yield part if share == part.share_of_limits else replace(part, share_of_limits=share)
 
 
 def _known(pieces: Sequence[Piece]) -> list[object]:
@@ -145,7 +146,7 @@ def _bonus(facts: Facts, first: date, last: date) -> Iterator[Entry]:
 
 def entries(facts: Facts, month: Month, tables: Tables) -> list[Entry]:
     """A settled month is priced whole again, at its own prices, less all that it has been charged."""
-    priced = [replace(entry, month=month.first) for entry in _priced(facts, month, tables)]
+    priced = _priced(facts, month, tables)
     if not month.is_settlement:
         return priced
     undone = [replace(entry, quantity=-entry.quantity) for entry in facts.charged_for(month.first)]
@@ -174,11 +175,12 @@ def _priced(facts: Facts, month: Month, tables: Tables) -> list[Entry]:
         share_of_limits=month.share_of_limits,
     )
     bill = price(tables.offers[month.offer_id], month.supply, [usage], tables.market, tables.tariffs)
-    bonus = [vat.as_a_fixed_charge(entry, month, tables.tariffs) for entry in month.bonus]
-    return [vat.unless_exempt(entry, month) for entry in (*map(_entry, bill.lines), *bonus)]
+    lines = [_entry(line, month) for line in bill.lines]
+    bonus = [vat.as_a_fixed_charge(replace(e, month=month.first), month, tables.tariffs) for e in month.bonus]
+    return [vat.unless_exempt(entry, month) for entry in (*lines, *bonus)]
 
 
-def _entry(line: Line) -> Entry:
+def _entry(line: Line, month: Month) -> Entry:
     return Entry(
         group=Group(line.section),
         label=line.label,
@@ -189,6 +191,7 @@ def _entry(line: Line) -> Entry:
         unit_price=line.unit_price,
         formula=line.formula,
         vat_rate=line.vat_rate,
+        month=month.first,
         is_premium=line.is_premium,
         bracket=line.bracket,
     )

@@ -1,6 +1,6 @@
 """What a point used in any run of days: measured where that is known, and estimated elsewhere."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,10 +8,11 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import groupby
+from operator import attrgetter
 
 from billing.rules.metering.readings import Basis, Interval, Reading, intervals
 from billing.rules.pricing import typical
-from common.workdays import plus, plus_months
+from common.workdays import month_end, plus
 from contracts.rules import bands
 from contracts.rules.bands import Band
 
@@ -72,6 +73,9 @@ class Rebuilt:
         return Piece(first, last, Basis.REBUILT, amounts)
 
 
+Source = Rebuilt | Interval | Basis | None  # of a day's use: None if it must be estimated
+
+
 def added(amounts: Iterable[Amounts]) -> dict[Band, Decimal]:
     sums: dict[Band, Decimal] = defaultdict(Decimal)
     for each in amounts:
@@ -83,9 +87,9 @@ def added(amounts: Iterable[Amounts]) -> dict[Band, Decimal]:
 def months(first: date, last: date) -> Iterator[tuple[date, date]]:
     """The days, cut at each month's end."""
     while first <= last:
-        following = plus_months(first.replace(day=1), 1)
-        yield first, min(plus(following, -1), last)
-        first = following
+        end = month_end(first)
+        yield first, min(end, last)
+        first = plus(end, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,15 +110,20 @@ class Metering:
 
     def pieces(self, first: date, last: date) -> list[Piece]:
         return [
-            piece or self._estimate(start, end)
-            for month in months(first, last)
-            for start, end, piece in self._runs(*month)
+            self._piece(source, *days)
+            for start, end, source in self._runs(first, last)
+            for days in months(start, end)
         ]
 
     def measured(self, first: date, last: date) -> list[Piece]:
         """Without estimates of any kind, and so perhaps with gaps."""
-        found = (piece for month in months(first, last) for _start, _end, piece in self._runs(*month))
-        return [piece for piece in found if piece and not piece.basis.is_estimate]
+        found = (
+            self._piece(source, *days)
+            for start, end, source in self._runs(first, last)
+            if source is not None
+            for days in months(start, end)
+        )
+        return [piece for piece in found if not piece.basis.is_estimate]
 
     def amounts(self, pieces: Sequence[Piece]) -> dict[Band, Decimal]:
         """By band if any piece is. A total without bands is then split by the hours in each."""
@@ -131,25 +140,42 @@ class Metering:
             return {piece.first: [piece.total] for piece in pieces}
         return {}
 
-    def _runs(self, first: date, last: date) -> Iterator[tuple[date, date, Piece | None]]:
-        for source, run in groupby(bands.days(first, last), self._source):
-            days = list(run)
-            if isinstance(source, Interval):
-                yield days[0], days[-1], self._share(source, days[0], days[-1])
-            elif isinstance(source, Rebuilt):
-                yield days[0], days[-1], source.piece(days[0], days[-1])
-            elif source is None:
-                yield days[0], days[-1], None
-            else:
-                yield days[0], days[-1], Piece(days[0], days[-1], source, self._in_curve(days))
+    def _runs(self, first: date, last: date) -> Iterator[tuple[date, date, Source]]:
+        """Each run of days with one source."""
+        ends = [*_within(self._possible_ends, first, plus(last, -1)), last] if first <= last else []
+        for source, run in groupby(ends, self._source):
+            *_, end = run
+            yield first, end, source
+            first = plus(end, 1)
 
-    def _source(self, day: date) -> Rebuilt | Interval | Basis | None:
+    def _piece(self, source: Source, first: date, last: date) -> Piece:
+        if isinstance(source, Interval):
+            return self._share(source, first, last)
+        if isinstance(source, Rebuilt):
+            return source.piece(first, last)
+        if source is None:
+            return self._estimate(first, last)
+        return Piece(first, last, source, self._in_curve(bands.days(first, last)))
+
+    @cached_property
+    def _possible_ends(self) -> list[date]:
+        """The only days after which the source can change, in order."""
+        days = {reading.day for reading in self.readings}
+        days |= {day for each in self.rebuilt for day in (plus(each.first, -1), each.last)}
+        days |= self.curve.keys() ^ {plus(day, -1) for day in self.curve}
+        return sorted(days)
+
+    @cached_property
+    def _curve_days(self) -> list[date]:
+        return sorted(self.curve)
+
+    def _source(self, day: date) -> Source:
         for each in self.rebuilt:
             if each.first <= day <= each.last:
                 return each
         if day in self.curve:
             return Basis.CURVE
-        position = bisect_left(self.intervals, day, key=lambda each: each.closing.day)
+        position = bisect_left(self.intervals, day, key=attrgetter("closing.day"))
         return next(
             (each for each in self.intervals[position : position + 1] if each.opening.day < day), None
         )
@@ -163,18 +189,18 @@ class Metering:
 
     def _share(self, interval: Interval, first: date, last: date) -> Piece:
         """Even by day, over what the curve leaves. Running totals are rounded, so that shares add up."""
-        days = list(bands.days(plus(interval.opening.day, 1), interval.closing.day))
-        amounts = interval.amounts
-        if known := [day for day in days if day in self.curve]:
+        since, amounts = plus(interval.opening.day, 1), interval.amounts
+        if known := _within(self._curve_days, since, interval.closing.day):
             by_curve = self._in_curve(known)
             by_curve[Band.F0] = sum(by_curve.values(), Decimal(0))
             amounts = {band: max(amount - by_curve[band], Decimal(0)) for band, amount in amounts.items()}
-            days = [day for day in days if day not in self.curve]
-
-        def until(day: date, amount: Decimal) -> Decimal:
-            return (amount * bisect_left(days, day) / len(days)).quantize(PLACES)
-
-        shares = {band: until(plus(last, 1), each) - until(first, each) for band, each in amounts.items()}
+        days = interval.days - len(known)
+        before = (first - since).days - bisect_left(known, first)
+        after = before + (last - first).days + 1
+        shares = {
+            band: (each * after / days).quantize(PLACES) - (each * before / days).quantize(PLACES)
+            for band, each in amounts.items()
+        }
         return Piece(first, last, interval.basis, shares, interval.opening, interval.closing)
 
     def _weight(self, first: date, last: date) -> Decimal:
@@ -183,7 +209,7 @@ class Metering:
         if not self.is_gas:
             return Decimal(days) / 365
         yearly = self.declared or USUAL_SMC
-        month_days = (plus_months(first.replace(day=1), 1) - first.replace(day=1)).days
+        month_days = month_end(first).day
         return typical.gas_in_month(yearly, first.month, self.use_category) / yearly * days / month_days
 
     @cached_property
@@ -210,6 +236,11 @@ class Metering:
         weight = self._weight(first, last)
         amounts = {band: (each * weight).quantize(PLACES) for band, each in yearly.items()}
         return Piece(first, last, basis, amounts, yearly=sum(yearly.values(), Decimal(0)).quantize(1))
+
+
+def _within(days: Sequence[date], first: date, last: date) -> Sequence[date]:
+    """Of days that are in order."""
+    return days[bisect_left(days, first) : bisect_right(days, last)]
 
 
 def _is_one_metered_day(piece: Piece) -> bool:

@@ -27,15 +27,20 @@ class Basis(StrEnum):
 
     @property
     def rank(self) -> int:
-        return list(Basis).index(self)
+        return _RANKS[self]
 
     @property
     def is_estimate(self) -> bool:
-        return self in (Basis.ESTIMATED, Basis.HISTORY, Basis.DECLARED, Basis.REBUILT)
+        return self in _ESTIMATES
 
     @property
     def is_ours(self) -> bool:
-        return self in (Basis.HISTORY, Basis.DECLARED)
+        return self in _OURS
+
+
+_RANKS = {basis: rank for rank, basis in enumerate(Basis)}
+_OURS = (Basis.HISTORY, Basis.DECLARED)
+_ESTIMATES = (Basis.ESTIMATED, *_OURS, Basis.REBUILT)
 
 
 class MeterEvent(StrEnum):

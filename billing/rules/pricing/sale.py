@@ -49,7 +49,7 @@ class Sale:
                         if charge.per == Per.UNIT
                         else self._yearly(charge, part, span)
                     )
-                    yield from (replace(line, is_premium=charge.is_premium) for line in lines)
+                    yield from (replace(e, is_premium=True) for e in lines) if charge.is_premium else lines
 
     def _applies(self, charge: Charge, usage: Usage) -> bool:
         return (

@@ -41,6 +41,9 @@ class Tariffs:
     values: Mapping[str, Sequence[Dated]] = field(default_factory=dict)
     gas_taxes: Sequence[GasTaxes] = ()
     as_of: date | None = None  # for an estimate: this day's tariffs, in every month
+    # A run asks the same few questions for every contract.
+    _rates: dict[object, Rate] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _taxes: dict[object, GasTaxes] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def find(self, key: str, day: date) -> Decimal | None:
         """Where two periods hold the day, the one that began later wins."""
@@ -52,6 +55,12 @@ class Tariffs:
 
     def rate(self, day: date, *keys: str, else_total: str = "") -> Rate:
         """The sum of the keys. `else_total` names their total, for a month whose parts aren't known."""
+        question = day, keys, else_total
+        if question not in self._rates:
+            self._rates[question] = self._sum(*question)
+        return self._rates[question]
+
+    def _sum(self, day: date, keys: Sequence[str], else_total: str) -> Rate:
         found = {key: self.find(key, day) for key in keys}
         missing = [key for key, value in found.items() if value is None]
         if missing and else_total and self.find(else_total, day) is not None:
@@ -65,7 +74,12 @@ class Tariffs:
         )
 
     def gas_taxes_in(self, region: str, town: str, day: date) -> GasTaxes:
-        day = self.as_of or day
+        question = region, town, self.as_of or day
+        if question not in self._taxes:
+            self._taxes[question] = self._nearest_taxes(*question)
+        return self._taxes[question]
+
+    def _nearest_taxes(self, region: str, town: str, day: date) -> GasTaxes:
         here = [
             each
             for each in self.gas_taxes

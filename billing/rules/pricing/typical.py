@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from billing.rules.pricing.supply import Supply, Usage
 from common.workdays import month_end, plus_months
@@ -17,6 +18,7 @@ WITHOUT_HEATING_SMC = 480
 EVEN_CATEGORIES = ("C4", "T1")  # cooling and industry, for which no profile is bundled
 
 
+@cache
 def _share(profile: str, month: int) -> Decimal:
     shares = [Decimal(each) for each in profile.split()]
     return shares[month - 1] / sum(shares)

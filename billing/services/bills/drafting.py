@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import BillingRun, Draft
-from billing.models.bill import stored
 from billing.rules.bills import assembly
 from billing.rules.bills.content import FINAL, Content
 from billing.rules.bills.doubts import Doubt, doubts
@@ -42,7 +41,7 @@ DOUBTS = {
 
 
 def draft(run: BillingRun, contract: Contract, gathered: Gathered, previous: Draft | None) -> Draft | None:
-    """Not saved. An approval lasts for as long as the energy charged stays the same."""
+    """Not saved, and with no `data` yet. An approval lasts while the energy charged stays the same."""
     if not _may_be_due(contract, gathered):
         return None
     try:
@@ -57,7 +56,7 @@ def draft(run: BillingRun, contract: Contract, gathered: Gathered, previous: Dra
         return None
 
     reasons = list(_doubts(content, facts, contract, gathered))
-    made = Draft(run=run, contract=contract, reasons=reasons, to_pay=content.to_pay, data=stored(content))
+    made = Draft(run=run, contract=contract, reasons=reasons, to_pay=content.to_pay)
     made.content = content
     if previous and previous.approved_by_id and previous.content:
         if _what_was_approved(previous.content) == _what_was_approved(content):

@@ -7,12 +7,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from django.db.models import Min, Model, QuerySet
+from django.db.models import Min, Model, Prefetch, QuerySet, prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.models import (
-    Bill,
     BillingRun,
     Bonus,
     Instalment,
@@ -32,7 +31,7 @@ from billing.rules.bills.periods import Cycle
 from billing.rules.deposit_interest import still_held
 from billing.rules.pricing import Supply
 from billing.services import items, metering, rates, tariffs
-from billing.services.bills import heading, messages
+from billing.services.bills import earlier, heading, messages
 from billing.services.deposits import holding
 from billing.services.price_changes import rights
 from common import clock
@@ -76,6 +75,19 @@ def _by(rows: QuerySet[M], field: str, ids: Sequence[int]) -> dict[int, list[M]]
     return grouped(fetch(rows.order_by("pk"), field, ids), lambda row: getattr(row, field))
 
 
+def _contracts(ids: Sequence[int]) -> list[Contract]:
+    """Each with its customer, who has all their own contracts and points. No row is read twice."""
+    chosen = Contract.objects.exclude(offer=None).filter(pk__in=ids)
+    customers = Customer.objects.filter(pk__in=chosen.values("customer_id")).prefetch_related(
+        Prefetch("contracts", Contract.objects.select_related("point"))
+    )
+    wanted = set(ids)
+    theirs = (contract for customer in customers for contract in customer.contracts.all())
+    contracts = sorted((e for e in theirs if e.pk in wanted and e.offer_id), key=lambda each: each.pk)
+    prefetch_related_objects(contracts, "terms", "point__distributor")
+    return contracts
+
+
 class Gathered:
     """The caller holds the customers' lock."""
 
@@ -84,18 +96,10 @@ class Gathered:
         self.seller = heading.seller_of(the_seller())
         self.calendar = clock.calendar()
         self.first_run: date = BillingRun.objects.aggregate(first=Min("month"))["first"] or month
-        chosen = Contract.objects.exclude(offer=None).select_related("point__distributor", "terms")
-        self.contracts = fetch(chosen.order_by("pk"), "pk", contract_ids)
-        everything = Customer.objects.prefetch_related("contracts__point")
-        customers = everything.in_bulk({contract.customer_id for contract in self.contracts})
-        for contract in self.contracts:
-            contract.customer = customers[contract.customer_id]
-
+        self.contracts = _contracts(contract_ids)
         self.offers = Offer.objects.published().in_bulk()
-        self.metering = metering.of_contracts(self.contracts)
-        self.bills = _by(
-            Bill.objects.filter(cancels=None).select_related("credit_note"), "contract_id", contract_ids
-        )
+        self.meters = metering.Meters(self.contracts)
+        self.bills = earlier.of_contracts(contract_ids)
         self.waiting = _by(items.waiting(), "contract_id", contract_ids)
         deposits = Item.objects.filter(
             kind=Item.Kind.DEPOSIT, amount__gt=0, bill__isnull=False, cancellation__bill=None
@@ -106,15 +110,14 @@ class Gathered:
         self.bonuses = _by(Bonus.objects.all(), "contract_id", contract_ids)
         overdue = Invoice.objects.filter(~in_a_plan(), unpaid__gt=0, due_on__lt=today)
         self.overdue = _by(overdue, "contract_id", contract_ids)
-        imported = Invoice.objects.filter(bill=None, is_deposit=False)
-        self.imported = _by(imported.only("contract_id", "number", "issued_on"), "contract_id", contract_ids)
         to_come = Instalment.objects.filter(plan__state=Plan.State.RUNNING, due_on__gte=today).select_related(
             "plan"
         )
         self.instalments = grouped(
             fetch(to_come, "plan__contract_id", contract_ids), lambda each: each.plan.contract_id
         )
-        self.mandates = _by(Mandate.objects.filter(revoked_on=None), "customer_id", list(customers))
+        customer_ids = [contract.customer_id for contract in self.contracts]
+        self.mandates = _by(Mandate.objects.filter(revoked_on=None), "customer_id", customer_ids)
         point_ids = [contract.point_id for contract in self.contracts]
         self.held = _by(Reading.objects.filter(state=Reading.State.HELD), "point_id", point_ids)
         peaks = Reading.objects.filter(state=Reading.State.ACCEPTED).exclude(peak_kw=None)
@@ -131,14 +134,15 @@ class Gathered:
         ended = [contract.pk for contract in self.contracts if contract.ends_on]
         self.handed_on = _by(volture, "old_contract_id", ended)
         self.endings = _by(Ending.objects.filter(state__in=IN_EFFECT), "contract_id", ended)
-        self.tables = self._tables()
+        since = min(map(self.billed_from, self.contracts), default=month)
+        imported = Invoice.objects.filter(bill=None, is_deposit=False, issued_on__gt=since)
+        self.imported = _by(imported.only("contract_id", "number", "issued_on"), "contract_id", contract_ids)
+        self.tables = self._tables(since)
 
-    def _tables(self) -> Tables:
-        starts = [self.billed_from(contract) for contract in self.contracts]
-        starts += [bills[0].first for bills in self.bills.values()]
-        first, last = min(starts, default=self.month).replace(day=1), month_end(self.month)
-        last = max([last, *(bills[-1].last for bills in self.bills.values())])
-        has_curves = any(each.curve or each.is_gas for each in self.metering.values())
+    def _tables(self, since: date) -> Tables:
+        first = min([since, *(bills[0].first for bills in self.bills.values())]).replace(day=1)
+        last = max([month_end(self.month), *(bills[-1].last for bills in self.bills.values())])
+        has_curves = self.meters.has_curves or not all(each.point.is_electricity for each in self.contracts)
         return Tables(
             {pk: offer.prices for pk, offer in self.offers.items()},
             indices.market(first, month_end(last), daily=has_curves),
@@ -194,10 +198,10 @@ class Gathered:
                 email_discount=terms.email_discount,
                 smallest_debt=terms.smallest_debt,
             ),
-            metering=self.metering[contract.pk],
+            metering=self.meters.of(contract),
             billed_from=self.billed_from(contract),
-            earlier=[bill.content for bill in bills if not bill.is_cancelled],
-            cancelled=[bill.content for bill in bills if bill.is_cancelled],
+            earlier=[bill.open() for bill in bills if not bill.is_cancelled],
+            cancelled=[bill.open() for bill in bills if bill.is_cancelled],
             waiting=[_waiting(item) for item in self.waiting[contract.pk]],
             declarations=[
                 (DECLARED[each.kind], _period(each))

@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -16,7 +17,7 @@ from contracts.models import Contract, Customer, Offer, Seller, SupplyPoint
 from contracts.models.address import Addressed
 from contracts.rules import price_steps
 from contracts.rules.market import STANDARD_PCS
-from contracts.rules.offer import Audience, Prices
+from contracts.rules.offer import Audience, Phase, Prices
 from contracts.rules.regions import REGION_OF
 from contracts.services import offer_words
 
@@ -83,22 +84,32 @@ def offer_of(offer: Offer, prices: Prices, supply: Supply, day: date) -> heading
         following = next(each for each in price_steps.renewal_days(prices, supply.offer_from) if each > day)
         begins_on = max(begins_on, plus_months(following, -price_steps.RENEWS_FOR_MONTHS))
         ends_on = plus(following, -1)
-    theirs = (Audience.ALL, Audience.HOMES if supply.is_home else Audience.OTHERS)
+    index, charges = _in_words(phase, offer.unit, supply.options, is_home=supply.is_home)
+    return heading.Offer(
+        code=offer.code,
+        version=offer.version,
+        name=offer.name,
+        regulator_code=offer.regulator_code,
+        index=index,
+        charges=charges,
+        starts_on=begins_on,
+        expires_on=ends_on,
+        highest_exit_fee=None if phase.wholesale else prices.highest_exit_fee(supply.power_kw),
+    )
+
+
+@lru_cache(maxsize=1024)
+def _in_words(
+    phase: Phase, unit: str, options: frozenset[str], *, is_home: bool
+) -> tuple[str, tuple[tuple[str, str], ...]]:
+    """The index and the charges. Thousands of a run's bills say the same."""
+    theirs = (Audience.ALL, Audience.HOMES if is_home else Audience.OTHERS)
     with translation.override("it"):
-        return heading.Offer(
-            code=offer.code,
-            version=offer.version,
-            name=offer.name,
-            regulator_code=offer.regulator_code,
-            index=str(offer_words.SOURCES[phase.wholesale]) if phase.wholesale else "",
-            charges=tuple(
-                (charge.label, offer_words.formula(charge, offer.unit))
-                for charge in phase.charges
-                if charge.audience in theirs and charge.option in ("", *supply.options)
-            ),
-            starts_on=begins_on,
-            expires_on=ends_on,
-            highest_exit_fee=None if phase.wholesale else prices.highest_exit_fee(supply.power_kw),
+        index = str(offer_words.SOURCES[phase.wholesale]) if phase.wholesale else ""
+        return index, tuple(
+            (charge.label, offer_words.formula(charge, unit))
+            for charge in phase.charges
+            if charge.audience in theirs and charge.option in ("", *options)
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from django.db import transaction
+from django.db.models import F
 from django.utils.translation import gettext as _
 
 from billing.models import Bill, Draft, Invoice, Item, Mandate, Payment
@@ -15,7 +16,7 @@ from billing.services import interest, items, ledger
 from billing.services.bills import gather
 from billing.signals import bills_issued
 from common import clock
-from common.bulk import BATCH, fetch, save_all
+from common.bulk import fetch, insert, save_all
 from common.errors import Refusal
 from common.history import Changes
 from common.models import Counter, User
@@ -100,7 +101,7 @@ def _post(bills: Sequence[Bill], series: str, today: date, author: User | None) 
     _move_deposits(bills, author)
     ledger.post(list(invoices.values()), list(credits.values()), today)
 
-    posted = fetch(Invoice.objects.all(), "number", invoices)
+    posted = fetch(Invoice.objects.filter(unpaid__lt=F("total")), "number", invoices)
     credit_used = {invoice.number: invoice.total - invoice.unpaid for invoice in posted}
     for bill in bills:
         payable = replace(bill.content.payable, credit_used=credit_used.get(bill.number, ZERO))
@@ -109,7 +110,7 @@ def _post(bills: Sequence[Bill], series: str, today: date, author: User | None) 
         bill.kind, bill.issued_on, bill.first, bill.last = content.kind, today, content.first, content.last
         bill.to_pay, bill.to_debit, bill.data = content.to_pay, content.to_debit, stored(content)
         bill.lacks_actual_readings = content.no_actual_reading_since is not None
-    Bill.objects.bulk_create(bills, batch_size=BATCH)
+    insert(bills)
     bills_issued.send(Bill, bills=bills, today=today)
 
 

@@ -12,11 +12,13 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.models import Bill, BillingChunk, BillingRun, Draft
+from billing.models.bill import stored
 from billing.services.bills import drafting, gather, issuing
 from common import clock, jobs, logs
-from common.bulk import batched, fetch
+from common.bulk import batched, insert
 from common.errors import Refusal
 from common.models import User
+from common.speed import without_gc
 from common.workdays import month_end, plus_months
 from contracts.models import Contract, Customer
 
@@ -96,6 +98,7 @@ def bill_here(
     return outcomes
 
 
+@without_gc()
 @transaction.atomic
 def run_chunk(chunk_id: int, today: date) -> Counter[str]:
     chunk = BillingChunk.objects.select_for_update().filter(pk=chunk_id, finished_at=None).first()
@@ -113,25 +116,31 @@ def _work(
 ) -> tuple[list[Draft], list[Bill]]:
     Customer.objects.lock(Contract.objects.filter(pk__in=contract_ids).values_list("customer_id", flat=True))
     gathered = gather.Gathered(contract_ids, run.month, today)
-    stored = {
-        each.contract_id: each
-        for each in fetch(Draft.objects.select_related("run"), "contract_id", contract_ids)
-    }
+    previous = _previous_drafts(contract_ids)
     # A later month's draft takes in this month's days too, so it is left as it is.
-    later = {pk for pk, each in stored.items() if each.run.month > run.month}
+    later = {pk for pk, each in previous.items() if each.run.month > run.month}
     made = [
         draft
         for contract in gathered.contracts
         if contract.pk not in later
-        and (draft := drafting.draft(run, contract, gathered, stored.get(contract.pk)))
+        and (draft := drafting.draft(run, contract, gathered, previous.get(contract.pk)))
     ]
     ready = [draft for draft in made if issues and draft.state == Draft.State.READY]
     waiting = [draft for draft in made if not (issues and draft.state == Draft.State.READY)]
-    for draft in waiting:  # it keeps its address
-        draft.pk = stored[draft.contract_id].pk if draft.contract_id in stored else None
+    for draft in waiting:
+        draft.data = stored(draft.content) if draft.content else None
+        if draft.contract_id in previous:  # it keeps its address
+            draft.pk = previous[draft.contract_id].pk
     Draft.objects.filter(contract_id__in=set(contract_ids) - later).delete()
-    Draft.objects.bulk_create(waiting)
+    insert(waiting)
     return waiting, issuing.issue(ready, today, author) if ready else []
+
+
+def _previous_drafts(contract_ids: Sequence[int]) -> dict[int, Draft]:
+    """Only what an approved one said is ever looked at again."""
+    drafts = Draft.objects.filter(contract_id__in=contract_ids).select_related("run")
+    found = [*drafts.filter(approved_by=None).defer("data"), *drafts.exclude(approved_by=None)]
+    return {draft.contract_id: draft for draft in found}
 
 
 @transaction.atomic

@@ -14,7 +14,7 @@ from billing.models.copy import FOR_THE_NEXT_BATCH
 from billing.rules.bills.content import Content
 from billing.services.bolletta import rendering, words
 from common import outbox
-from common.bulk import BATCH
+from common.bulk import insert
 from common.errors import Refusal
 from common.models import Message, User
 from contracts.models import Customer
@@ -28,12 +28,9 @@ def on_bills_issued(bills: Sequence[Bill], today: date, **kwargs: Any) -> None:
         for bill in bills
         if bill.content.heading.customer.by_email
     }
-    Message.objects.bulk_create(messages.values(), batch_size=BATCH)
-    Copy.objects.bulk_create((Copy(bill=bill) for bill in bills), batch_size=BATCH)
-    Sending.objects.bulk_create(
-        (Sending(bill=bill, queued_on=today, message=messages.get(bill.pk)) for bill in bills),
-        batch_size=BATCH,
-    )
+    insert(messages.values())
+    insert(Copy(bill=bill) for bill in bills)
+    insert(Sending(bill=bill, queued_on=today, message=messages.get(bill.pk)) for bill in bills)
     transaction.on_commit(rendering.wake_renderer, robust=True)
 
 

@@ -11,6 +11,7 @@ from billing.rules.bills.scontrino import scontrino
 from billing.services.bolletta import chart, tables, words
 from common import pdf
 from common.money import total
+from common.speed import without_gc
 from common.workdays import plus
 
 # More would push the contacts off the front page. The prescription notice takes all their room.
@@ -20,6 +21,7 @@ OFFER_BOX_LINES = 3
 LINES_ON_THE_SECOND_PAGE = 18
 
 
+@without_gc()
 def as_pdf(content: Content, *, with_details: bool = False) -> bytes:
     """A content with no number is a draft, and is marked as a preview."""
     context = _context(content) | {"details": tables.details(content) if with_details else None}
