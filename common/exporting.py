@@ -1,6 +1,6 @@
 """What every export shares: one list of fields gives the JSON and both spreadsheets."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from io import BytesIO
@@ -85,6 +85,6 @@ def _stream_json(output: IO[bytes], rows: Iterable[dict[str, Any]]) -> None:
 def _cell(value: Any) -> Any:
     if isinstance(value, Coded):
         return str(value.label)
-    if isinstance(value, Sequence) and not isinstance(value, str):
+    if isinstance(value, (list, tuple)):
         return "; ".join(map(str, value))
     return value

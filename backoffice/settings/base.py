@@ -17,7 +17,7 @@ INSTALLED_APPS = [
     "billing",
     "contracts",
     "common",
-    "unfold",
+    "backoffice.site.Theme",
     "unfold.contrib.filters",
     "unfold.contrib.simple_history",
     "django.contrib.admin",
@@ -54,8 +54,11 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 60,
     }
 else:
-    # A server that is away is reported in seconds, not minutes. The URL's own options come first.
-    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 3, **DATABASES["default"].get("OPTIONS", {})}
+    DATABASES["default"]["OPTIONS"] = {
+        "connect_timeout": 3,  # a server that is away is reported in seconds, not minutes
+        "options": "-c jit=off",  # compiling a report's query takes several times as long as running it
+        **DATABASES["default"].get("OPTIONS", {}),  # the URL's own come first
+    }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 LANGUAGE_CODE = "it"

@@ -21,6 +21,7 @@ from common.admin.actions import Action
 from common.admin.columns import badge, euro_column, record_url, two_lines
 from common.admin.screens import Register
 from common.money import format_euros
+from contracts.admin.long_lists import LongList
 from contracts.models import Contract
 
 SEARCH = ("contract__point__code", "contract__customer__code", "contract__customer__name")
@@ -88,7 +89,7 @@ class Cancel(Action):
 
 
 @admin.register(Bill)
-class BillAdmin(Register):
+class BillAdmin(LongList, Register):
     page_template = "billing/bill/page.html"
     hint = gettext_lazy(
         "Open a bill to see each line down to its readings, and why it differs from the one before."
@@ -100,6 +101,8 @@ class BillAdmin(Register):
     list_select_related = ("contract__customer", "contract__point", "invoice", "credit_note")
     ordering = ("-id",)
     search_fields = ("number", *SEARCH)
+    code_fields = ("number", "contract__point__code", "contract__customer__code")
+    customer_path = "contract__customer"
     search_help_text = gettext_lazy("Number, name, customer code, POD or PDR")
 
     amount = euro_column("to_pay", gettext_lazy("to pay"))

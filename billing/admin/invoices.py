@@ -19,6 +19,7 @@ from common import clock
 from common.admin.actions import Action
 from common.admin.columns import euro_column, link_column, two_lines
 from common.admin.screens import Register
+from contracts.admin.long_lists import LongList
 
 REGIMES = {
     Regime.HOUSEHOLD: _("Household rate"),
@@ -66,7 +67,7 @@ class Standing(admin.SimpleListFilter):
 
 
 @admin.register(Invoice)
-class InvoiceAdmin(Register):
+class InvoiceAdmin(LongList, Register):
     change_form_after_template = "billing/invoice.html"
     importer = InvoicesImporter
     export = INVOICES
@@ -81,6 +82,8 @@ class InvoiceAdmin(Register):
         "contract__customer__code",
         "contract__customer__name",
     )
+    code_fields = ("number", "contract__point__code", "contract__customer__code")
+    customer_path = "contract__customer"
     search_help_text = _("Number, name, customer code, POD or PDR")
     fields = (
         ("number", "customer", "supply"),

@@ -13,6 +13,7 @@ from billing.services.exports import PAYMENTS
 from billing.services.payment_import import PaymentsImporter
 from common.admin.columns import badge, euro_column, link_column, two_lines
 from common.admin.screens import Register
+from contracts.admin.long_lists import LongList
 
 
 class Standing(admin.SimpleListFilter):
@@ -29,7 +30,7 @@ class Standing(admin.SimpleListFilter):
 
 
 @admin.register(Payment)
-class PaymentAdmin(Register):
+class PaymentAdmin(LongList, Register):
     change_form_after_template = "billing/allocations.html"
     hint = _("To record one by hand, open the invoice or the case that it pays.")
     importer = PaymentsImporter
@@ -40,6 +41,8 @@ class PaymentAdmin(Register):
     list_select_related = ("customer", "reversal")
     ordering = ("-id",)
     search_fields = ("reference", "customer__code", "customer__name", "invoice__number")
+    code_fields = ("reference", "customer__code", "invoice__number")
+    customer_path = "customer"
     search_help_text = _("Reference, name, customer code, invoice")
     fields = (("reference", "payer", "paid_on"), ("sum", "credit", "named"), ("standing", "author"))
     readonly_fields = ("payer", "sum", "credit", "named", "standing")

@@ -17,12 +17,13 @@ from billing.services.reading_import import ReadingsImporter
 from common.admin.actions import Button
 from common.admin.columns import badge, first_those, two_lines
 from common.admin.screens import Register
+from contracts.admin.long_lists import LongList
 
 TONES: dict[str, str] = {Reading.State.HELD: "warn", Reading.State.ACCEPTED: "good"}
 
 
 @admin.register(Reading)
-class ReadingAdmin(Register):
+class ReadingAdmin(LongList, Register):
     hint = _("A reading that looks wrong is held, and no bill uses it until someone accepts it.")
     importer = ReadingsImporter
     list_actions = (actions.FindPoint,)
@@ -31,8 +32,9 @@ class ReadingAdmin(Register):
     list_filter = ("state", "kind", "point__commodity")
     list_select_related = ("point",)
     search_fields = ("point__code", "meter", "point__contracts__customer__name")
+    code_fields = ("point__code",)
+    customer_path = "point__contracts__customer"
     search_help_text = _("Name, POD or PDR, meter")
-    show_full_result_count = False
     fields = (
         ("supply", "read_on", "progress"),
         ("shown", "meter"),

@@ -6,12 +6,23 @@ from typing import Any
 from django.db.models import F, Prefetch
 from django.utils.translation import gettext_lazy as _
 
-from billing.models import Adjustment, Bill, Invoice, Link, Movement, Payment
+from billing.models import Adjustment, Allocation, Bill, Invoice, Link, Movement, Payment
 from billing.rules.bills.content import Group
 from billing.services import interest
 from common.bulk import batched
 from common.exporting import Coded, Export, coded
+from common.money import ZERO
 from contracts.models import Customer
+
+# With many more, PostgreSQL reads the whole ledger for each batch instead of using its indexes.
+CUSTOMERS_AT_ONCE = 200
+
+
+def _ever_late(today: date) -> set[int]:
+    """Only these customers can owe interest."""
+    overdue = Invoice.objects.filter(unpaid__gt=0, due_on__lt=today).values_list("contract__customer")
+    paid_late = Allocation.objects.filter(payment__paid_on__gt=F("invoice__due_on"))
+    return {pk for (pk,) in overdue.union(paid_late.values_list("invoice__contract__customer"))}
 
 
 def _invoices(today: date) -> Iterator[dict[str, Any]]:
@@ -28,12 +39,14 @@ def _invoices(today: date) -> Iterator[dict[str, Any]]:
         customer_code=F("contract__customer__code"),
     )
     customer_ids = list(Customer.objects.order_by("code").values_list("pk", flat=True))
-    for batch in batched(customer_ids, interest.CUSTOMERS_AT_ONCE):
+    late = _ever_late(today)
+    for batch in batched(customer_ids, CUSTOMERS_AT_ONCE):
         own = list(rows.filter(contract__customer_id__in=batch))
-        accrued = interest.of_customers(batch, today)
+        accrued = interest.of_customers(late.intersection(batch), today)
         for row in own:
-            missing = accrued[row["pk"]].missing
-            yield {**row, "interest": accrued[row["pk"]].amount, "rate_missing_from": missing and missing[1]}
+            found = accrued.get(row["pk"])
+            amount, missing = (found.amount, found.missing) if found else (ZERO, None)
+            yield {**row, "interest": amount, "rate_missing_from": missing and missing[1]}
 
 
 def _bills(today: date) -> Iterator[dict[str, Any]]:
@@ -94,8 +107,9 @@ def _payments(today: date) -> Iterator[dict[str, Any]]:
         invoice_number=F("invoice__number"),
         reversed_on=F("reversal__reversed_on"),
     )
+    kinds = {kind.value: Coded(kind.value, str(kind.label)) for kind in Payment.Kind}
     for row in rows.iterator():
-        yield {**row, "kind": Coded(row["kind"], Payment.Kind(row["kind"]).label)}
+        yield {**row, "kind": kinds[row["kind"]]}
 
 
 INVOICES = Export(

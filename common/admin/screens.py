@@ -16,6 +16,7 @@ from simple_history.template_utils import HistoricalRecordContextHelper
 from unfold.admin import ModelAdmin
 
 from common.admin.actions import Action, Button, may
+from common.admin.paging import NarrowPaginator
 from common.exporting import Export
 from common.forms import DayInput
 from common.importing import Importer
@@ -32,6 +33,8 @@ class Screen(ModelAdmin):
     formfield_overrides: Any = {models.DateField: {"widget": DayInput}}
     compressed_fields = False
     list_per_page = 50
+    paginator = NarrowPaginator
+    show_full_result_count = False  # the theme doesn't show it
     list_fullwidth = True
     show_add_link = False
     actions: Any = None

@@ -6,6 +6,7 @@ import io
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import IO
 
 from django.utils import timezone
@@ -41,9 +42,14 @@ def as_text(value: Value) -> str:
         case datetime():
             return f"{wall_time(value):%d/%m/%Y %H:%M:%S}"
         case date():
-            return f"{value:%d/%m/%Y}"
+            return _day(value)
         case _:
             return formulas.neutralise(str(value))
+
+
+@lru_cache(maxsize=4096)  # a long file repeats few dates, and formatting one is its slowest step
+def _day(day: date) -> str:
+    return f"{day:%d/%m/%Y}"
 
 
 def wall_time(moment: datetime) -> datetime:

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.admin.columns import two_lines
 from contracts.admin.base import ADDRESS, SupplyRecord
+from contracts.admin.long_lists import if_few
 from contracts.models import Contract, Customer, SupplyPoint
 from contracts.rules import search
 from contracts.services.exports import SUPPLIES
@@ -79,6 +80,10 @@ class CustomerAdmin(SupplyRecord):
         if not (needles := search.needles(search_term)):
             return queryset.none(), False
         by_point = Contract.objects.filter(point__in=SupplyPoint.objects.containing(needles))
-        found = queryset.filter(anonymised_on=None).containing(needles).order_by().values("pk")
+        found = (
+            queryset.filter(anonymised_on=None).containing(needles).order_by().values_list("pk", flat=True)
+        )
         by_code = queryset.filter(code=search_term.strip().upper()).order_by().values("pk")
-        return queryset.filter(pk__in=found.union(by_code, by_point.values("customer"))), False
+        matches = found.union(by_code, by_point.values("customer"))
+        ids = if_few(matches)  # or the count and the page would each search again
+        return queryset.filter(pk__in=matches if ids is None else ids), False

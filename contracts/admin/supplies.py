@@ -13,6 +13,7 @@ from common.admin.columns import euro_column
 from common.admin.screens import Editable
 from common.forms import Attachment
 from contracts.admin.base import ADDRESS, SupplyRecord
+from contracts.admin.long_lists import LongList
 from contracts.models import Contract, Customer, Offer, SupplyPoint, TaxDeclaration
 from contracts.services.exports import SUPPLIES
 from contracts.services.imports import SuppliesImporter
@@ -93,7 +94,7 @@ class ContractForm(forms.ModelForm):
 
 
 @admin.register(Contract)
-class ContractAdmin(SupplyRecord):
+class ContractAdmin(LongList, SupplyRecord):
     form = ContractForm
     importer = SuppliesImporter
     export = SUPPLIES
@@ -101,6 +102,8 @@ class ContractAdmin(SupplyRecord):
     list_filter = ("point__commodity", "terms", ("ends_on", admin.EmptyFieldListFilter))
     ordering = ("point__code", "starts_on")
     search_fields = ("point__code", "customer__code", "customer__name")
+    code_fields = ("point__code", "customer__code")
+    customer_path = "customer"
     search_help_text = _("Name, customer code, POD or PDR")
     autocomplete_fields = ("customer", "point")
     fixed_fields = ("customer", "point", "deposit", "guarantee", "guarantee_ends_on")

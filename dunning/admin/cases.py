@@ -12,19 +12,20 @@ from common.admin.actions import may
 from common.admin.columns import badge, euro_column, first_those, two_lines
 from common.admin.screens import Register
 from common.templatetags.fornitura import day
+from contracts.admin.long_lists import QuickSearch
 from dunning.admin import bulk, case_actions, case_tools, queue, tones
 from dunning.admin.case_page import case_page
 from dunning.admin.chores import chores
 from dunning.admin.forecast import ForecastPage
 from dunning.admin.runs import RunNow
-from dunning.models import NEEDS_A_PERSON, Case
+from dunning.models import NEEDS_A_PERSON, Case, labels
 from dunning.rules.vocabulary import Status
 from dunning.services import desk, wording
 from dunning.services.exports import CASES
 
 
 @admin.register(Case)
-class CaseAdmin(Register):
+class CaseAdmin(QuickSearch, Register):
     list_before_template = "dunning/queue.html"
     page_template = "dunning/case/page.html"
     export = CASES
@@ -43,7 +44,6 @@ class CaseAdmin(Register):
         "contract__point__distributor",
     )
     list_select_related = ("contract__customer", "contract__point", "assignee")
-    show_full_result_count = False
     search_fields = (
         "contract__customer__name",
         "contract__customer__code",
@@ -53,6 +53,15 @@ class CaseAdmin(Register):
         "=contract__invoices__number",
         "=letters__number",
     )
+    code_fields = (
+        "contract__customer__code",
+        "contract__customer__tax_code",
+        "contract__customer__vat_number",
+        "contract__point__code",
+        "contract__invoices__number",
+        "letters__number",
+    )
+    customer_path = "contract__customer"
     search_help_text = gettext_lazy("Name, code, POD or PDR, invoice, letter")
 
     overdue = euro_column("debt", gettext_lazy("overdue"))
@@ -90,9 +99,9 @@ class CaseAdmin(Register):
         when = (
             day(case.next_step_on)
             if is_dated
-            else badge(case.get_status_display(), tones.STATUSES[case.status])
+            else badge(labels.STATUSES[case.status], tones.STATUSES[case.status])
         )
-        return two_lines(case.get_next_step_display(), when) if case.is_open else "–"
+        return two_lines(labels.STEPS.get(case.next_step, ""), when) if case.is_open else "–"
 
     @admin.display(description=gettext_lazy("why"))
     def why(self, case: Case) -> str:

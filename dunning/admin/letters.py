@@ -12,6 +12,7 @@ from common.admin.actions import Action, Download
 from common.admin.columns import euro_column, link_column, two_lines
 from common.admin.screens import Register
 from common.errors import Refusal
+from contracts.admin.long_lists import LongList
 from dunning.admin.forms import DeliveryForm
 from dunning.models import Letter
 from dunning.rules.vocabulary import Channel
@@ -117,7 +118,7 @@ class ReplaceLetter(LetterAction):
 
 
 @admin.register(Letter)
-class LetterAdmin(Register):
+class LetterAdmin(LongList, Register):
     importer = DeliveriesImporter
     export = LETTERS
     record_actions = (LetterPdf, Proof, RecordDelivery, ReplaceLetter)
@@ -131,6 +132,8 @@ class LetterAdmin(Register):
         "case__contract__customer__name",
         "=handover__number",
     )
+    code_fields = ("number", "case__contract__point__code", "handover__number")
+    customer_path = "case__contract__customer"
     search_help_text = gettext_lazy("Number, name, POD or PDR")
     fields = (
         ("number", "kind", "of_case"),

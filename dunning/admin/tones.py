@@ -1,7 +1,7 @@
 """The colour of each stage and status: the nearer to the dark, the redder."""
 
 from common.admin.columns import badge
-from dunning.models import Case
+from dunning.models import Case, labels
 from dunning.rules.vocabulary import Stage, Status
 
 STAGES: dict[str, str] = {
@@ -34,4 +34,4 @@ STATUSES: dict[str, str] = {
 
 
 def stage_badge(case: Case) -> str:
-    return badge(case.get_state_display(), STAGES[case.state])
+    return badge(labels.STAGES[case.state], STAGES[case.state])

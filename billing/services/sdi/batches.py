@@ -7,7 +7,7 @@ from datetime import date
 from io import BytesIO
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.formats.sdi.checks import Fault
@@ -36,7 +36,9 @@ def lock() -> Counter:
 
 def waiting() -> QuerySet[Bill]:
     """Never sent, whether held back or not yet tried."""
-    return Bill.objects.filter(transmissions=None)
+    # The ids come from two indexes. Bills themselves are too large to read them all.
+    unsent = Bill.objects.filter(~Exists(Transmission.objects.filter(bill=OuterRef("pk")))).values("pk")
+    return Bill.objects.filter(pk__in=unsent)
 
 
 def faults_of(bill: Bill) -> list[Fault]:
