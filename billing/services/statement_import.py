@@ -59,13 +59,19 @@ class StatementsImporter(Importer):
         if report := read_debit_report(content):
             self._reject_debits(report)
             return
+        new, sums = self._store_all(content)
+        automatch.match([movement for movement in new if movement.state == Movement.State.OPEN], self.today)
+        self._describe(new, sums)
+
+    def _store_all(self, content: bytes) -> tuple[list[Movement], dict[str, str]]:
+        """The new movements, and the file's sums. The rest is let go, because matching needs the room."""
         read = statements.read_statements(content)
         self.report.notes += [warning for statement in read for warning in statement.warnings]
-        new: list[Movement] = []
-        for statement in read:
-            new += self._store(statement)
-        automatch.match([movement for movement in new if movement.state == Movement.State.OPEN], self.today)
-        self._describe(read, new)
+        sums = {
+            "credits": format_euros(total(each.credits for each in read)),
+            "debits": format_euros(total(each.debits for each in read)),
+        }
+        return [movement for statement in read for movement in self._store(statement)], sums
 
     @without_gc()
     def _store(self, read: statements.Statement) -> list[Movement]:
@@ -120,16 +126,11 @@ class StatementsImporter(Importer):
             if movement.end_to_end_id in ids:
                 movement.state = Movement.State.OPEN
 
-    def _describe(self, read: Sequence[statements.Statement], new: Sequence[Movement]) -> None:
+    def _describe(self, new: Sequence[Movement], sums: dict[str, str]) -> None:
         states = Counter(movement.state for movement in new)
         self.report.notes.append(
             _("Credits %(credits)s, debits %(debits)s. Matched: %(matched)d; to decide: %(open)d.")
-            % {
-                "credits": format_euros(total(each.credits for each in read)),
-                "debits": format_euros(total(each.debits for each in read)),
-                "matched": states[Movement.State.MATCHED],
-                "open": states[Movement.State.OPEN],
-            }
+            % {**sums, "matched": states[Movement.State.MATCHED], "open": states[Movement.State.OPEN]}
         )
         self.report.headers = [_("Date"), _("Amount"), _("State"), _("Payer"), _("Remittance text")]
         self.report.sample = [

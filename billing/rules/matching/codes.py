@@ -28,6 +28,7 @@ class Codes:
         self._short = Index()
         self._openings: set[str] = set()
         self._lengths: set[int] = set()
+        self._serial_lengths: set[int] = set()  # of those that go with a year
 
     def add_invoice(self, invoice: KnownInvoice) -> None:
         self._add_ours(Clue.INVOICE_NUMBER, invoice.customer_id, invoice.id, fold(invoice.number))
@@ -59,6 +60,7 @@ class Codes:
             self._short.add(serial, row)
             if year:
                 self._short.add(f"{year}/{serial}", row)
+                self._serial_lengths.add(len(serial))
             elif prefixed := _PREFIXED.fullmatch(written):
                 self._short.add(f"{prefixed[1]}/{serial}", row)
 
@@ -165,11 +167,11 @@ class Codes:
     def near(self, runs: Runs) -> Iterator[Mention]:
         """What the numbers in the text would be, had the payer made one slip."""
         for key in islice(dict.fromkeys(self._could_be_typos(runs)), _MOST_TYPOS):
-            found = self._get(self._whole, *sorted(typos_of(key) - {key}))
+            found = self._get(self._whole, *typos_of(key, self._lengths))
             if targets := [each for each in found if each.clue is not Clue.IBAN]:
                 yield Mention(Weight.HINT, targets, is_guess=bool(self._whole.rows(key)))
         for year, serial in islice(self._short_typos(runs), _MOST_TYPOS):
-            typos = sorted(f"{year}/{typo}" for typo in typos_of(serial) - {serial})
+            typos = [f"{year}/{typo}" for typo in typos_of(serial, self._serial_lengths)]
             if targets := self._get(self._short, *typos):
                 yield Mention(Weight.HINT, targets, is_guess=True)
 

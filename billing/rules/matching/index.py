@@ -8,7 +8,7 @@ _END = -1
 
 
 class Index:
-    """From keys to row numbers, in 20 bytes a key. Add them all before the first look-up.
+    """From keys to row numbers, in 24 bytes a key. Add them all before the first look-up.
 
     A key is kept as its 64-bit hash, so one look-up in a million million finds another key's rows.
     """
@@ -37,7 +37,7 @@ class Index:
     def _chains(self) -> tuple["array[int]", "array[int]"]:
         """The first entry of each slot, and for each entry the next in its slot."""
         count = len(self._hashes)
-        slots = count + 1
+        slots = 2 * count + 1
         first, following = array("i", [_END]) * slots, array("i", [_END]) * count
         for entry in reversed(range(count)):
             slot = self._hashes[entry] % slots

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from string import digits
 
 from billing.rules.matching.records import Clue
@@ -43,15 +43,19 @@ def is_like_a_date(written: str) -> bool:
     return _LIKE_A_DATE.fullmatch(written) is not None
 
 
-def typos_of(key: str) -> set[str]:
-    """Whatever is one slip away: a digit wrong, dropped or added, or two swapped."""
+def typos_of(key: str, lengths: Container[int]) -> list[str]:
+    """What is of these lengths and one slip away: a digit dropped, wrong or added, or two swapped."""
     cuts = [(key[:place], key[place], key[place + 1 :]) for place in range(len(key)) if key[place].isdigit()]
-    return {
-        *(f"{before}{digit}{after}" for before, _, after in cuts for digit in ("", *digits)),
-        *(f"{before}{digit}{here}{after}" for before, here, after in cuts for digit in digits),
-        *(f"{before}{after[:1]}{here}{after[1:]}" for before, here, after in cuts),
-        *(key + digit for digit in digits),
-    }
+    typos: set[str] = set()
+    if len(key) - 1 in lengths:
+        typos |= {before + after for before, _, after in cuts}
+    if len(key) in lengths:
+        typos |= {f"{before}{digit}{after}" for before, _, after in cuts for digit in digits}
+        typos |= {f"{before}{after[:1]}{here}{after[1:]}" for before, here, after in cuts}
+    if len(key) + 1 in lengths:
+        typos |= {f"{before}{digit}{here}{after}" for before, here, after in cuts for digit in digits}
+        typos |= {key + digit for digit in digits}
+    return sorted(typos - {key})
 
 
 class Runs:
