@@ -96,6 +96,7 @@ class Allocation(models.Model):
         verbose_name = _("allocation")
         verbose_name_plural = _("allocations")
         default_permissions = ("view",)
+        indexes = [models.Index(name="allocations_by_day", fields=["made_on"])]
         constraints = [
             models.CheckConstraint(
                 name="only_an_undoing_is_negative",

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.models import Item
-from common.bulk import BATCH, fetch
+from common.bulk import fetch, insert
 from common.errors import Refusal
 from common.models import User
 from contracts.models import Customer
@@ -33,7 +33,7 @@ def add_once(items: Sequence[Item]) -> list[Item]:
         item.cause for item in fetch(Item.objects.only("cause"), "cause", (item.cause for item in items))
     }
     new = [item for item in items if item.amount and item.cause not in known]
-    return Item.objects.bulk_create(new, batch_size=BATCH)
+    return insert(new)
 
 
 def top_up(items: Sequence[Item]) -> None:
@@ -43,12 +43,12 @@ def top_up(items: Sequence[Item]) -> None:
         posted[stored.cause] += stored.amount
     for item in items:
         item.amount -= posted[item.cause]
-    Item.objects.bulk_create([item for item in items if item.amount], batch_size=BATCH)
+    insert(item for item in items if item.amount)
 
 
 def cancel_causes(causes: Iterable[str], today: date) -> None:
     standing = fetch(Item.objects.filter(cancels=None, cancellation=None), "cause", causes)
-    Item.objects.bulk_create(_cancellation(item, item.about, today) for item in standing)
+    insert(_cancellation(item, item.about, today) for item in standing)
 
 
 def _cancellation(item: Item, about: str, today: date, author: User | None = None) -> Item:

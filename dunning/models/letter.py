@@ -73,7 +73,11 @@ class Letter(models.Model):
         verbose_name = _("letter")
         verbose_name_plural = _("letters")
         default_permissions = ("view", "export")
-        indexes = [models.Index(name="letters_to_render", fields=["id"], condition=Q(document=None))]
+        indexes = [
+            models.Index(
+                name="letters_to_render", fields=["id"], condition=Q(document=None, withdrawn_on=None)
+            )
+        ]
         constraints = [
             models.CheckConstraint(
                 name="letter_result_has_a_date",

@@ -13,13 +13,14 @@ from billing.models import UNPAID_SUPPLY, Invoice, in_a_plan
 from common.bulk import batched
 from common.models import User
 from common.models.fields import money_sum
+from common.speed import id_list, without_gc
 from contracts.models import Customer
-from dunning.models import IS_OPEN, Case, Event
+from dunning.models import IS_OPEN, Case
 from dunning.rules.decision import Decision
 from dunning.rules.timeline import decide, paper_stage
 from dunning.rules.vocabulary import FORWARD, Result, Stage, Status, Step, Supply
 from dunning.services import wording
-from dunning.services.gather import CaseFile, gather
+from dunning.services.gather import CaseFile, files_of, new_cases, whole_cases
 from dunning.services.steps import Move
 from dunning.services.writes import CASE_FIELDS, Writes
 
@@ -55,16 +56,18 @@ def react(customer_ids: Collection[int], today: date, author: User | None = None
         _work(batch, today, author, forward=False)
 
 
+@without_gc()
 def _work(customer_ids: Collection[int], today: date, author: User | None, *, forward: bool) -> Counter[Step]:
     Customer.objects.lock(customer_ids)
     _recall_cut_supplies(customer_ids, today)
     taken: Counter[Step] = Counter()
+    cases = whole_cases(Case.objects.filter(IS_OPEN, contract__customer_id__in=id_list(customer_ids)))
     for _ in range(_MOST_ROUNDS):
         writes = Writes(today, author)
         if forward:
-            _open_cases(customer_ids, today, writes)
+            cases += _open_cases(customer_ids, today, writes)
         moved = set()
-        for file in gather(Case.objects.filter(IS_OPEN, contract__customer_id__in=customer_ids)):
+        for file in files_of(cases):
             if step := _consider(file, today, writes, forward=forward):
                 taken[step] += 1
                 moved.add(file.case.contract.customer_id)
@@ -72,13 +75,14 @@ def _work(customer_ids: Collection[int], today: date, author: User | None, *, fo
         if not moved:
             return taken
         customer_ids = moved
+        cases = [case for case in cases if case.is_open and case.contract.customer_id in moved]
     raise RuntimeError(f"The cases of customers {sorted(customer_ids)} never come to rest.")
 
 
 def _recall_cut_supplies(customer_ids: Collection[int], today: date) -> None:
     """A case closes on a cut supply only if the contract has ended. That date can turn out to be wrong."""
     forgotten = (
-        Case.objects.filter(~IS_OPEN, contract__customer_id__in=customer_ids)
+        Case.objects.filter(~IS_OPEN, contract__customer_id__in=id_list(customer_ids))
         .filter(supply__in=[Supply.REDUCED, Supply.SUSPENDED])
         .exclude(contract__ends_on__lt=today)
         .exclude(contract__ends_on__lt=F("acted_on"))
@@ -93,13 +97,12 @@ def _recall_cut_supplies(customer_ids: Collection[int], today: date) -> None:
         latest.save()
 
 
-def _open_cases(customer_ids: Collection[int], today: date, writes: Writes) -> None:
-    debts = debts_without_a_case(today).filter(contract__customer_id__in=customer_ids)
-    cases = [
-        Case(contract_id=debt["contract_id"], opened_on=today, since=today, acted_on=today) for debt in debts
-    ]
-    for case in Case.objects.bulk_create(cases):
-        writes.event(case, Event.Kind.OPENED)
+def _open_cases(customer_ids: Collection[int], today: date, writes: Writes) -> list[Case]:
+    debts = debts_without_a_case(today).filter(contract__customer_id__in=id_list(customer_ids))
+    cases = new_cases([debt["contract_id"] for debt in debts], today)
+    for case in cases:
+        writes.open(case)
+    return cases
 
 
 def _consider(file: CaseFile, today: date, writes: Writes, *, forward: bool) -> Step | None:

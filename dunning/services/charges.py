@@ -18,6 +18,7 @@ from dunning.models import Case, Event, Letter, Outcome, Request
 from dunning.rules.decision import Why
 from dunning.rules.indemnity import indemnity
 from dunning.rules.vocabulary import Channel, Result
+from dunning.services import stored_terms
 
 Kind = Item.Kind
 
@@ -34,12 +35,13 @@ def charge_notices(letters: Sequence[Letter]) -> None:
     fees = []
     for letter in letters:
         if letter.kind == Letter.Kind.NOTICE:
-            terms = Terms.from_json(letter.terms).fees
+            terms = stored_terms.load(letter.terms).fees
             by_post = terms.charges_postage and letter.channel == Channel.REGISTERED
             postage = Decimal(letter.content["seller"]["postage"]) if by_post else ZERO
             fees += [
                 _item(letter.case, kind, amount, letter.issued_on, letter.number, _of_letter(letter))
                 for kind, amount in ((Kind.NOTICE_FEE, terms.notice_fee), (Kind.POSTAGE, postage))
+                if amount
             ]
     items.add_once(fees)
 
@@ -147,7 +149,7 @@ def _charge_fees(episode: Episode, notices: Sequence[Letter]) -> None:
     before = [each for each in notices if each.notified_on and each.notified_on <= first.happened_on]
     if not before or before[-1].is_repeat or first.irregularities:
         return
-    terms = Terms.from_json(before[-1].terms)
+    terms = stored_terms.load(before[-1].terms)
     episode.charge("suspension", Kind.SUSPENSION_FEE, terms.fees.suspension_fee, terms, first)
     restored = episode.reactivation
     # Only where the customer's payment brought it about, not a hold or a doubt of ours.

@@ -1,8 +1,8 @@
 """What a letter says, frozen as data on the day it is issued."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from stdnum import iban
@@ -16,12 +16,14 @@ from dunning.models import Letter, LetterLine
 from dunning.rules import coverage, notices, periods
 from dunning.rules.facts import Debt
 from dunning.rules.vocabulary import Channel, Supply
-from dunning.services import letter_texts
+from dunning.services import letter_texts, stored_terms
 from dunning.services.gather import CaseFile
 
 PRESCRIPTION_YEARS = 2
 
 Draft = tuple[Letter, list[LetterLine]]
+
+_in_fours = lru_cache(iban.format)
 
 
 def reminder(file: CaseFile, today: date) -> Draft:
@@ -41,7 +43,7 @@ def notice(file: CaseFile, today: date) -> Draft:
 
     terms, available = draft.terms, file.case.contract.point.available_kw
     letter.content |= {
-        "deadline": asdict(periods.deadline_of(draft)),
+        "deadline": dict(vars(periods.deadline_of(draft))),
         "working_days": terms.working_days_after_deadline,
         "grace_days": terms.grace_days,
         "wait_days": terms.wait_days_reducible if draft.warns_of_reduction else terms.wait_days_other,
@@ -118,7 +120,7 @@ def _draft(file: CaseFile, kind: Letter.Kind, channel: Channel, debts: Sequence[
         address=addresses.get(channel) or ", ".join(customer.postal_lines),
         issued_on=today,
         principal=total(invoice.unpaid for invoice in invoices),
-        terms=file.facts.terms.to_json(),
+        terms=stored_terms.dump(file.facts.terms),
         content={
             "seller": _seller(file.seller),
             **_supply(contract),
@@ -140,7 +142,7 @@ def _draft(file: CaseFile, kind: Letter.Kind, channel: Channel, debts: Sequence[
 def _seller(seller: Seller) -> dict[str, Any]:
     plain = ("name", "vat_number", "address", "city", "phone", "email", "pec", "website")
     return {name: getattr(seller, name) for name in plain} | {
-        "iban": iban.format(seller.iban),
+        "iban": _in_fours(seller.iban),
         "postage": str(seller.postage or 0),
     }
 

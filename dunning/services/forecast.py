@@ -9,14 +9,13 @@ from itertools import takewhile
 from billing.models import Invoice
 from common.bulk import batched
 from common.workdays import plus
-from contracts.models import Contract
 from contracts.rules.terms import Terms
 from dunning.models import IS_OPEN, Case
 from dunning.rules.facts import Facts
 from dunning.rules.outlook import outlook
 from dunning.rules.vocabulary import Step
 from dunning.services.advance import CHUNK
-from dunning.services.gather import CaseFile, files_of
+from dunning.services.gather import CaseFile, files_of, new_cases, whole_cases
 
 DAYS = 60
 STEPS = (Step.NOTICE, Step.REDUCTION, Step.SUSPENSION, Step.TERMINATION)
@@ -50,11 +49,6 @@ def _files(today: date) -> Iterator[CaseFile]:
     """Each open case, and one that is never stored for each other contract with an invoice falling due."""
     unpaid = Invoice.objects.filter(unpaid__gt=0, due_on__lt=plus(today, DAYS))
     for ids in batched(sorted(set(unpaid.values_list("contract_id", flat=True))), CHUNK):
-        stored = {case.contract_id: case for case in Case.objects.filter(IS_OPEN, contract_id__in=ids)}
-        contracts = Contract.objects.filter(pk__in=ids).select_related("customer", "point__distributor")
-        cases = []
-        for contract in contracts.prefetch_related("terms"):
-            case = stored.get(contract.pk) or Case(opened_on=today, since=today, acted_on=today)
-            case.contract = contract
-            cases.append(case)
-        yield from files_of(cases)
+        stored = whole_cases(Case.objects.filter(IS_OPEN, contract_id__in=ids))
+        others = set(ids) - {case.contract_id for case in stored}
+        yield from files_of([*stored, *new_cases(others, today)])

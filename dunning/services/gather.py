@@ -1,7 +1,7 @@
 """From rows to facts, with the same few queries for one case or a thousand."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -15,11 +15,12 @@ from common import clock
 from common.bulk import fetch, grouped
 from common.models.fields import sum_of
 from common.money import total
-from contracts.models import Ending, Seller
-from contracts.rules.terms import Terms
+from common.speed import IdList, id_list
+from contracts.models import Contract, Ending, Seller
 from dunning.models import Case, Hold, Letter, LetterLine, LetterText, Request, StepPolicy
 from dunning.rules import facts as f
 from dunning.rules.vocabulary import Channel, HoldKind, Stage, Step, Supply
+from dunning.services import stored_terms
 
 
 @dataclass
@@ -49,17 +50,31 @@ def case_file(case: Case) -> CaseFile:
 
 
 def gather(selection: QuerySet[Case]) -> list[CaseFile]:
+    return files_of(whole_cases(selection))
+
+
+def whole_cases(selection: QuerySet[Case]) -> list[Case]:
     cases = selection.select_related("contract__customer", "contract__point__distributor")
-    return files_of(sorted(cases.prefetch_related("contract__terms"), key=lambda case: case.pk))
+    return sorted(cases.prefetch_related("contract__terms"), key=lambda case: case.pk)
+
+
+def new_cases(contract_ids: Collection[int], today: date) -> list[Case]:
+    """One for each contract, as whole as those above, and not yet stored."""
+    contracts = Contract.objects.filter(pk__in=id_list(contract_ids))
+    contracts = contracts.select_related("customer", "point__distributor")
+    return [
+        Case(contract=contract, opened_on=today, since=today, acted_on=today)
+        for contract in contracts.prefetch_related("terms").order_by("pk")
+    ]
 
 
 def files_of(cases: Sequence[Case]) -> list[CaseFile]:
     """Each case comes with its contract, customer, point and terms. It need not be stored."""
     if not cases:
         return []
-    case_ids = [case.pk for case in cases if case.pk]
-    customer_ids = [case.contract.customer_id for case in cases]
-    contract_ids = [case.contract_id for case in cases]
+    case_ids = id_list(case.pk for case in cases if case.pk)
+    customer_ids = id_list(case.contract.customer_id for case in cases)
+    contract_ids = id_list(case.contract_id for case in cases)
 
     seller = Seller.objects.first()
     office = _office(seller)
@@ -151,7 +166,7 @@ def last_statement_on(seller: Seller | None) -> date | None:
     return Statement.objects.aggregate(last=Max("closed_on"))["last"]
 
 
-def _doubts(customer_ids: list[int]) -> dict[int, list[f.Incoming]]:
+def _doubts(customer_ids: IdList) -> dict[int, list[f.Incoming]]:
     rows = Suggestion.objects.filter(customer_id__in=customer_ids).order_by("movement_id")
     doubts = defaultdict(list)
     for customer_id, day, amount in rows.values_list(
@@ -161,7 +176,7 @@ def _doubts(customer_ids: list[int]) -> dict[int, list[f.Incoming]]:
     return doubts
 
 
-def _debits(contract_ids: list[int]) -> dict[int, list[f.Incoming]]:
+def _debits(contract_ids: IdList) -> dict[int, list[f.Incoming]]:
     rows = Debit.objects.filter(invoice__contract_id__in=contract_ids, state=Debit.State.PRESENTED)
     debits = defaultdict(list)
     for contract_id, day, amount, invoice_id in rows.values_list(
@@ -171,7 +186,7 @@ def _debits(contract_ids: list[int]) -> dict[int, list[f.Incoming]]:
     return debits
 
 
-def _unpaid_invoices(contract_ids: list[int]) -> Iterable[Any]:
+def _unpaid_invoices(contract_ids: IdList) -> Iterable[Any]:
     notices = LetterLine.objects.filter(invoice=OuterRef("pk"), letter__kind=Letter.Kind.NOTICE)
     return (
         Invoice.objects.filter(contract_id__in=contract_ids, unpaid__gt=0)
@@ -214,7 +229,7 @@ def _travels(letter: Letter) -> dict[str, Any]:
 def notice_facts(letter: Letter, lines: Iterable[LetterLine] = ()) -> f.Notice:
     return f.Notice(
         **_travels(letter),
-        terms=Terms.from_json(letter.terms),
+        terms=stored_terms.load(letter.terms),
         lines=tuple(f.Line(line.invoice_id, line.supply, line.reopened) for line in lines),
         warns_of_suspension=letter.warns_of_suspension,
         warns_of_reduction=letter.warns_of_reduction,

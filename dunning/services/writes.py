@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from common import jobs, outbox
-from common.bulk import BATCH, save_all
+from common.bulk import insert, save_all
 from common.models import Counter, Message, User
 from dunning.models import Case, Event, Letter, LetterLine, Request
 from dunning.rules.vocabulary import Channel
@@ -33,6 +33,7 @@ class Writes:
     def __init__(self, today: date, author: User | None = None) -> None:
         self.today = today
         self.author = author
+        self.new_cases: list[Case] = []
         self.cases: list[Case] = []
         self.letters: list[Letter] = []
         self.lines: list[LetterLine] = []
@@ -45,6 +46,10 @@ class Writes:
         day = max(self.today, case.acted_on)
         self.events.append(Event(case=case, kind=kind, happened_on=day, author=self.author, **fields))
 
+    def open(self, case: Case) -> None:
+        self.new_cases.append(case)
+        self.event(case, Event.Kind.OPENED)
+
     def issue(self, draft: Draft, reasons: list[Any]) -> None:
         letter, lines = draft
         self.letters.append(letter)
@@ -56,7 +61,8 @@ class Writes:
         self.event(case, Event.Kind.LETTER_WITHDRAWN, letter=letter, text=text)
 
     def save(self) -> None:
-        save_all(self.cases, CASE_FIELDS)
+        save_all([case for case in self.cases if case.pk], CASE_FIELDS)
+        insert(self.new_cases)
         save_all(self.changed_requests, ["state", "withdrawn_on"])
         self._save_withdrawals()
         if self.requests:
@@ -64,11 +70,11 @@ class Writes:
             Counter.objects.select_for_update().get_or_create(series=f"COM-{self.today.year}")
         self._number(self.letters, "COM")
         self._number(self.requests, "RIC")
-        Message.objects.bulk_create(self._messages(), batch_size=BATCH)
-        Letter.objects.bulk_create(self.letters, batch_size=BATCH)
-        LetterLine.objects.bulk_create(self.lines, batch_size=BATCH)
-        Request.objects.bulk_create(self.requests, batch_size=BATCH)
-        Event.objects.bulk_create(self.events, batch_size=BATCH)
+        insert(self._messages())
+        insert(self.letters)
+        insert(self.lines)
+        insert(self.requests)
+        insert(self.events)
         charges.charge_notices(self.letters)
         jobs.wake("dunning.tasks.render_letter", *(letter.pk for letter in self.letters))
 

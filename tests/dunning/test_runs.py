@@ -1,9 +1,12 @@
+import gc
 from datetime import timedelta
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from billing.models import Item
+from common import bulk
 from dunning import tasks
 from dunning.models import Letter, Parked, Request, Run
 from dunning.services import drafting, runs
@@ -78,7 +81,31 @@ def test_one_bad_customer_is_parked_while_the_rest_go_on_and_is_tried_again(monk
     assert sorted(letter.number[-1] for letter in Letter.objects.all()) == list("12345")
 
 
-@pytest.mark.parametrize("cases", [2, 30])
+def test_rows_written_in_bulk_each_reach_their_own_case(monkeypatch):
+    monkeypatch.setattr(bulk, "HANDFUL", 0)
+    stories = overdue(3)
+    runs.run_here(day("2026-02-02"))
+
+    for story, channel in zip(stories, ["registered", "pec", "registered"], strict=True):
+        case, letter = story.case, story.letters().get()
+        assert (case.state, case.next_step, letter.channel) == ("notice_issued", "notification", channel)
+        assert list(case.events.values_list("kind", "letter")) == [
+            ("opened", None),
+            ("letter_issued", letter.pk),
+        ]
+        assert letter.lines.get().invoice.contract == story.contract
+        assert Item.objects.get(contract=story.contract, kind="notice_fee").about == letter.number
+        assert bool(letter.message) == (channel == "pec")
+
+
+def test_the_garbage_collector_is_back_on_after_a_step_fails(story, monkeypatch):
+    monkeypatch.setattr(drafting, "notice", None)
+    story.bill()
+    runs.run_here(story.today)
+    assert Parked.objects.exists() and gc.isenabled()
+
+
+@pytest.mark.parametrize("cases", [2, bulk.HANDFUL // 2])
 def test_the_query_count_does_not_grow_with_the_cases(cases):
     stories = overdue(cases)
     notices_day = len(queries_of_a_run("2026-02-02"))
@@ -87,4 +114,4 @@ def test_the_query_count_does_not_grow_with_the_cases(cases):
     requests_day = len(queries_of_a_run("2026-03-02"))
 
     assert Request.objects.count() == cases
-    assert (notices_day, requests_day) == (73, 66)
+    assert (notices_day, requests_day) == (86, 81)
