@@ -227,20 +227,21 @@ def postgres_restarted(office: Office) -> str:
 
 @drill
 def two_schedulers(office: Office) -> str:
-    second, start = office.new_scheduler("second-beat"), {"task": "dunning.tasks.start_daily_run"}
-    office.processes["second scheduler"] = second
+    def starts() -> int:
+        return office.worker.logged(task="dunning.tasks.start_daily_run", message="task")
+
+    second = office.new_scheduler("second-beat")
     second.start()
-    wait_until("the second one sends tasks", lambda: any("Sending due task" in line for line in second.lines))
-    with amid_planning(office) as lock:
-        enough = office.worker.logged(**start) + 4
-        wait_until(
-            "more starts have come",
-            lambda: len(lock.waiters()) > 1 or office.worker.logged(**start) >= enough,
-        )
-        expect("runs being planned at once", len(lock.waiters()), 1)
-    office.day.all_of_it()
-    office.check()
-    office.processes.pop("second scheduler").kill()
+    try:
+        wait_until("the second one sends tasks", lambda: "Sending due task" in "".join(second.lines))
+        with amid_planning(office) as lock:
+            enough = starts() + 4
+            wait_until("more starts have come", lambda: len(lock.waiters()) > 1 or starts() >= enough)
+            expect("runs being planned at once", len(lock.waiters()), 1)
+        office.day.all_of_it()
+        office.check()
+    finally:
+        second.kill()
     return "4 more starts came while the run was being planned"
 
 

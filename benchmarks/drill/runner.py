@@ -1,5 +1,6 @@
 """Runs the drills, inside the environment that `__main__` has made."""
 
+import logging
 import signal
 import sys
 import time
@@ -50,6 +51,7 @@ def main() -> int:
         parser.error(f"no drill is called {unknown[0]}. Choose from: {', '.join(DRILLS)}")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, stop)
+    logging.getLogger("common.jobs").setLevel(logging.ERROR)  # we know that Redis is away
     with open_office() as office:
         return 0 if all([passes(name, office) for name in names]) else 1  # noqa: C419 (none is skipped)
 

@@ -155,6 +155,8 @@ class Postgres:
         with psycopg.connect(self.url, dbname="postgres", autocommit=True) as server:
             server.execute(f"DROP DATABASE IF EXISTS {database} WITH (FORCE)")
             server.execute(f"CREATE DATABASE {database} TEMPLATE {template}")
+            # Or a crash would replay the copy, and take its sequences back to the template's values.
+            server.execute("CHECKPOINT")
 
     @contextmanager
     def holding(self, statement: str) -> Iterator["Lock"]:

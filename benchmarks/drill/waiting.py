@@ -18,4 +18,4 @@ def wait_until(what: str, condition: Callable[[], object]) -> None:
     while not condition():
         if time.monotonic() > deadline:
             raise Failure(f"waited in vain until {what}")
-        time.sleep(0.2)
+        time.sleep(0.4)
