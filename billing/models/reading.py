@@ -87,7 +87,15 @@ class Reading(models.Model):
         verbose_name = _("reading")
         verbose_name_plural = _("readings")
         default_permissions = ("view", "add", "change")
-        indexes = [models.Index(name="held_readings", fields=["id"], condition=Q(state="held"))]
+        indexes = [
+            models.Index(name="held_readings", fields=["id"], condition=Q(state="held")),
+            models.Index(
+                models.ExpressionWrapper(Q(state="held"), models.BooleanField()).desc(),
+                models.F("read_on").desc(),
+                models.F("id").desc(),
+                name="readings_as_listed",
+            ),
+        ]
         constraints = [
             models.UniqueConstraint(
                 name="one_reading_of_a_kind_a_day",
