@@ -93,6 +93,7 @@ def in_two_passes() -> frame.Row:
         return _against_bare("Bills drafted, then issued by a second button", frame.measure(draft_then_issue))
 
 
+@transaction.atomic
 def _live_through(month: date, today: date) -> None:
     """Every bill is paid, and each meter turns as much as it did in `MONTH`."""
     unpaid = Invoice.objects.filter(unpaid__gt=0, contract__offer__isnull=False).select_related("contract")
