@@ -37,10 +37,12 @@ def _is_garbled(word: bytes, page: str) -> bool:
     strange = _strange(text)
     if len(strange) > 1 and any(each in _SYMBOLS or not each.isalpha() for each in strange):
         return True
-    return any(
-        len(_strange(run)) > 1 and sum(each not in _PUNCTUATION for each in run) > 2
-        for run in _RUN.findall(text)
-    )
+    return any(map(_is_odd_run, _RUN.findall(text)))
+
+
+def _is_odd_run(run: str) -> bool:
+    strange, letters = len(_strange(run)), sum(each not in _PUNCTUATION for each in run)
+    return (strange > 1 and letters > 2) or (strange > 0 and len(set(run)) > 4)
 
 
 def _strange(text: str) -> set[str]:

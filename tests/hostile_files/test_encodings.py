@@ -23,6 +23,7 @@ FOREIGN = [
     ("山田太郎", "cp932"),
     ("練庭表アギィカ", "cp932"),
     ("김민준", "cp949"),
+    ("섣능넛", "cp949"),
 ]
 WESTERN = [
     "Niccolò, Forlì, Cantù, CITTÀ, perché, È così",

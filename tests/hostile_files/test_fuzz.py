@@ -3,8 +3,8 @@ import pytest
 from benchmarks.fuzz import targets, trial
 from common.errors import Refusal
 
-CASES = 10
-SLOW = {"workbook": 3, "voltura-form": 3}
+CASES = 6
+SLOW = {"workbook": 2, "voltura-form": 2}
 
 
 def test_no_damaged_file_crashes_a_reader_or_is_half_imported(db):

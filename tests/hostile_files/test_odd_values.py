@@ -59,6 +59,11 @@ def test_a_web_page_is_not_read_in_part(page):
         read_statements(page)
 
 
+def test_a_description_runs_on_beside_a_column_that_we_ignore():
+    content = b"Data;Causale;Importo;Filiale\n02/02/2026;Saldo della;5,00;Nord\n;fattura 7;;Nord\n"
+    assert read_statements(content)[0].entries[0].text == "Saldo della fattura 7"
+
+
 def test_a_description_that_never_ends_is_refused():
     with pytest.raises(Refusal, match="runs on for too many lines"):
         read_statements(

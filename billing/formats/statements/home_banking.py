@@ -131,7 +131,7 @@ class _SheetReader:
             if label := _summary_label(columns, line, wording):
                 self._note_balance(columns, line, label)
             elif not _is_movement(columns, line):
-                self._continue_or_note(line, wording)
+                self._continue_or_note(columns, line, wording)
             elif self.is_pending or _is_unbooked(columns, line):
                 self._draft(columns.text(line, Role.ACCOUNT)).unbooked_lines.append(line.number)
                 self.notes.clear()
@@ -142,10 +142,11 @@ class _SheetReader:
                 self.last = (line.number, draft) if entry.amount else None
                 self.notes.clear()
 
-    def _continue_or_note(self, line: Line, wording: list[str]) -> None:
+    def _continue_or_note(self, columns: Columns, line: Line, wording: list[str]) -> None:
         """A long description may run on, alone, in the line right below its movement."""
-        filled = _filled(line)
-        is_only_wording = len(wording) == len(filled) and labels.titles_pending(filled) is None
+        known = [cell for place, cell in enumerate(line.cells) if place in columns.header.headings]
+        is_title = labels.titles_pending(_filled(line)) is not None
+        is_only_wording = 0 < len(wording) == len(known) - known.count("") and not is_title
         if self.last and self.last[0] == line.number - 1 and is_only_wording:
             draft = self.last[1]
             entry = draft.entries[-1]
