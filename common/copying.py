@@ -28,7 +28,7 @@ def insert(rows: Rows) -> None:
     ids, *others = (_column(field, rows, adding=True) for field in fields)
     with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         if meta.auto_field and None in ids:
-            fresh = iter(_take_ids(cursor, meta.db_table, meta.pk.column, ids.count(None)))
+            fresh = iter(_take_ids(cursor, meta.db_table, str(meta.pk.column), ids.count(None)))
             ids = [next(fresh) if pk is None else pk for pk in ids]
         _copy(cursor, meta.db_table, fields, [ids, *others])
     for row, pk in zip(rows, ids, strict=True):

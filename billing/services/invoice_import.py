@@ -1,6 +1,7 @@
 """The `invoices` file: open invoices of a retailer that bills elsewhere."""
 
 from decimal import Decimal
+from operator import attrgetter
 
 from django.db.models import F
 from django.utils.translation import gettext as _
@@ -39,7 +40,7 @@ def _contracts_by_point(rows: list[Row]) -> dict[str, list[Contract]]:
     if any(row["codice_cliente"] for row in rows):
         contracts = contracts.select_related("customer").only("starts_on", "customer__code")
     on_points = fetch(contracts, "point__code", (row["pod_pdr"] for row in rows))
-    return grouped(on_points, lambda contract: contract.point_code)
+    return grouped(on_points, attrgetter("point_code"))
 
 
 class InvoicesImporter(Importer):

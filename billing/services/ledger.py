@@ -186,14 +186,19 @@ def _credits(customer_ids: Iterable[int]) -> dict[int, list[Credit]]:
     payments = Payment.objects.filter(customer_id__in=id_list(customer_ids), unallocated__gt=0).order_by(
         "paid_on", "pk"
     )
-    for customer_id, *credit in payments.values_list("customer_id", "pk", "unallocated", "invoice_id"):
-        credits[customer_id].append(Credit(*credit))
+    rows = payments.values_list("customer_id", "pk", "unallocated", "invoice_id")
+    for customer_id, pk, unallocated, invoice_id in rows:
+        credits[customer_id].append(Credit(pk, unallocated, invoice_id))
     return credits
 
 
 def _debts(customer_ids: Iterable[int]) -> dict[int, list[Owed]]:
     debts: dict[int, list[Owed]] = {customer_id: [] for customer_id in customer_ids}
-    parts = {Part.SUPPLY: UNPAID_SUPPLY, Part.TV_LICENCE: "unpaid_tv_licence", Part.EXTRAS: "unpaid_extras"}
+    parts: dict[Part, Any] = {
+        Part.SUPPLY: UNPAID_SUPPLY,
+        Part.TV_LICENCE: "unpaid_tv_licence",
+        Part.EXTRAS: "unpaid_extras",
+    }
     invoices = Invoice.objects.filter(contract__customer_id__in=id_list(debts), unpaid__gt=0).values_list(
         "contract__customer_id", "pk", "due_on", "contract__point__commodity", *parts.values()
     )
