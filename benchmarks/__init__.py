@@ -17,8 +17,6 @@ _OF_AN_INSTALLATION = ("EMAIL_URL", "PEC_SMTP_URL", "PEC_IMAP_URL", "FORNITURA_D
 
 
 def _start_django() -> None:
-    if not os.environ.get("DATABASE_URL", "").startswith("postgres"):
-        sys.exit("Set DATABASE_URL to any database of a PostgreSQL server where you may create others.")
     if "FORNITURA_BENCHMARK" not in os.environ:
         home = tempfile.mkdtemp(prefix="fornitura-bench-")
         atexit.register(_remove, home, os.getpid())

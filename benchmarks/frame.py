@@ -43,6 +43,8 @@ def template_of(size: str) -> str:
 
 
 def on_server(statement: str, *values: object) -> list[tuple[Any, ...]]:
+    if not SERVER_URL.startswith("postgres"):
+        sys.exit("Set DATABASE_URL to any database of a PostgreSQL server where you may create others.")
     with psycopg.connect(SERVER_URL, autocommit=True) as server:
         cursor = server.execute(statement, values or None)
         return cursor.fetchall() if cursor.description else []

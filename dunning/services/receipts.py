@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from common import mailbox, pec
 from common.errors import Refusal
 from common.models import Document, Inbox, Message, Receipt, User
+from common.models.document import NotStored
 from dunning.models import DeliveryResult, Letter
 from dunning.rules.vocabulary import Channel
 from dunning.services.deliveries import Report, lock_letter, record_delivery
@@ -133,6 +134,8 @@ def _take_if_ours(content: bytes, today: date) -> bool:
         return False
     try:
         return take(receipt, content, today)
+    except NotStored:
+        raise  # the receipt is good, and is read again once there is room
     except Refusal as refusal:
         _keep(receipt, f"{receipt.kind}.eml", content, problem=str(refusal))
         return False

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from datetime import date
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 
 from billing.services.applications import activation, packs, steps
 from contracts.models import Application
@@ -26,6 +26,8 @@ def _end_cooling_off(application: Application, today: date) -> None:
 def _try(step: Callable[[Application, date], object], application: Application, today: date) -> None:
     try:
         step(application, today)
+    except OperationalError:
+        raise  # the database's trouble, not this record's: the run starts again
     except Exception as error:
         # Unless someone else has just moved it on.
         unmoved = Application.objects.filter(

@@ -1,7 +1,7 @@
 import logging
 from datetime import date
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 
 from billing.services.endings import course, measures, records  # noqa: F401 (`measures` hears of sent letters)
 
@@ -13,5 +13,7 @@ def bring_up_to_date(today: date) -> None:
         try:
             with transaction.atomic():
                 course.advance(records.locked(ending), today)
+        except OperationalError:
+            raise  # the database's trouble, not this record's: the run starts again
         except Exception:
             logger.exception("Ending %s is left as it was.", ending.number)

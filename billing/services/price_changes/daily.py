@@ -3,7 +3,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 
 from billing.services.price_changes import campaigns, facts, progress, watch
 from common.bulk import batched
@@ -36,6 +36,8 @@ def _in_chunks(ids: Sequence[int], work: Callable[[Sequence[int]], None], size: 
         try:
             with transaction.atomic():
                 work(chunk)
+        except OperationalError:
+            raise  # the database's trouble, not this record's: the run starts again
         except Exception:
             if len(chunk) == 1:
                 logger.exception("Price changes: record %s was skipped.", chunk[0])

@@ -2,7 +2,7 @@ import logging
 from collections.abc import Callable
 from datetime import date
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
 from billing.services.volture import assessment, closing, handover
@@ -42,5 +42,7 @@ def _each(volture: QuerySet[Voltura], work: Callable[[Voltura], object]) -> None
                 work(voltura)
         except Refusal as refusal:  # its page says why, and the first page counts it
             logger.warning("Voltura %s must wait: %s", voltura.number, refusal)
+        except OperationalError:
+            raise  # the database's trouble, not this record's: the run starts again
         except Exception:
             logger.exception("Voltura %s is left as it was.", voltura.number)
