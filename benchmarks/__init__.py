@@ -7,7 +7,6 @@ an installation's documents or mail servers. Child processes share that folder.
 import atexit
 import os
 import shutil
-import sys
 import tempfile
 
 import django
