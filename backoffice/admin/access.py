@@ -70,6 +70,7 @@ class AccessAdmin(Register):
     date_hierarchy = "happened_on"
     search_fields = ("what",)
     search_help_text = _("User, customer code, number, day or words")
+    show_full_result_count = False
     fields = (("when", "who"), ("deed", "what"), ("record", "origin"))
     readonly_fields = ("when", "who", "deed", "record", "origin")
 

@@ -34,7 +34,6 @@ class Screen(ModelAdmin):
     compressed_fields = False
     list_per_page = 50
     paginator = NarrowPaginator
-    show_full_result_count = False  # the theme doesn't show it
     list_fullwidth = True
     show_add_link = False
     actions: Any = None

@@ -54,6 +54,14 @@ class QuickSearch(Screen):
 class LongList(QuickSearch):
     """Not for a list with actions, where "select all" has to say how many that is."""
 
+    show_full_result_count = False
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        shown = super().get_changelist_instance(request)
+        if shown.paginator.has_more or not (shown.query or shown.has_active_filters):
+            shown.full_result_count = shown.result_count  # or the title would give it as a number of results
+        return shown
+
     def get_paginator(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         page = request.GET.get(PAGE_VAR, "")
         return LongPaginator(*args, asked_for=int(page[:9]) if page.isdecimal() else 1, **kwargs)

@@ -44,6 +44,7 @@ class CaseAdmin(QuickSearch, Register):
         "contract__point__distributor",
     )
     list_select_related = ("contract__customer", "contract__point", "assignee")
+    show_full_result_count = False
     search_fields = (
         "contract__customer__name",
         "contract__customer__code",

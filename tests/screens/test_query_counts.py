@@ -21,8 +21,8 @@ MOST_QUERIES = {
         "/admin/search/?q=prova": 11,
         "/admin/search/?q=prova&suggest=1": 10,
         CUSTOMERS + "{customer}/change/": 61,
-        CUSTOMERS: 8,
-        CUSTOMERS + "?q=prova": 9,
+        CUSTOMERS: 9,
+        CUSTOMERS + "?q=prova": 10,
         CONTRACTS: 9,
         CONTRACTS + "?q=prova": 11,
         READINGS: 8,
@@ -94,6 +94,8 @@ def test_a_long_list_counts_only_some_way_ahead_and_every_page_can_be_reached(as
         shown = client.get(INVOICES, {"p": page + 1})
         assert list(shown.context["cl"].result_list) == invoices[2 * page : 2 * page + 2]
         assert f"{footer} invoices" in " ".join(shown.text.split())
+        assert " results (" not in shown.text
+    assert "1 result (" in client.get(INVOICES, {"q": invoices[0].number}).text
     assert client.get(INVOICES, {"p": "9" * 30}).status_code == 302
 
 
