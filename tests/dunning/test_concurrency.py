@@ -46,7 +46,7 @@ def meeting_after(function, patience):
 @pytest.fixture
 def race(monkeypatch):
     """Both sides read before either writes, unless the lock stops them."""
-    return lambda: monkeypatch.setattr(advance, "gather", meeting_after(advance.gather, 0.5))
+    return lambda: monkeypatch.setattr(advance, "files_of", meeting_after(advance.files_of, 0.5))
 
 
 def test_two_runs_at_once_issue_each_notice_and_each_request_once(race):
