@@ -58,9 +58,7 @@ def main() -> int:
     print("\n| What happened | Times |\n|---|--:|")
     for kind in MUST_HAPPEN:
         print(f"| {kind.capitalize()} | {took.result[kind]:,} |")
-    print(
-        f"\n{took.seconds:.0f} seconds, {took.cpu_seconds:.0f} CPU seconds, {took.peak_mb:.0f} MB."
-    )
+    print(f"\n{took.seconds:.0f} seconds, {took.cpu_seconds:.0f} CPU seconds, {took.peak_mb:.0f} MB.")
     if missing := never_happened(took.result):
         print(f"FAILED. Seed {options.seed} found no fault, but had no {', '.join(missing)}.")
         return 1

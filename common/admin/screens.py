@@ -33,7 +33,7 @@ class Screen(ModelAdmin):
     formfield_overrides: Any = {models.DateField: {"widget": DayInput}}
     compressed_fields = False
     list_per_page = 50
-    paginator = NarrowPaginator
+    paginator: Any = NarrowPaginator
     list_fullwidth = True
     show_add_link = False
     actions: Any = None
