@@ -41,7 +41,7 @@ def once(request: Request, work: Callable[[], Response]) -> Response:
     # Spacing and the order of keys don't make it another request.
     asked = sha256(json.dumps([request.path, request.data], sort_keys=True, default=str).encode()).hexdigest()
     kept, is_new = IdempotencyKey.objects.get_or_create(
-        user=request.user, key=key, defaults={"request_sha256": asked}
+        user_id=request.user.pk or 0, key=key, defaults={"request_sha256": asked}
     )
     if is_new:
         response = work()
