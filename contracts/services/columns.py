@@ -48,7 +48,7 @@ CUSTOMER_KINDS = {
 
 
 def _between(least: str, most: str) -> Number:
-    return Number(check=passing(MinValueValidator(Decimal(least)), MaxValueValidator(Decimal(most))))
+    return Number(6, check=passing(MinValueValidator(Decimal(least)), MaxValueValidator(Decimal(most))))
 
 
 SUPPLIES = (

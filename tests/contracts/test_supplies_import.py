@@ -149,3 +149,9 @@ def test_our_own_export_imports_again_unchanged(file_format):
     load_samples("supplies")
     report = load("supplies", EXPORTS["supplies"].write(file_format, TODAY))
     assert (report.problems, report.notes, report.unchanged) == ([], [], 6)
+
+
+def test_gas_figures_keep_their_six_decimals():
+    load("supplies", table({"pod_pdr": "00880000000001", "pcs": "0,03852", "coefficiente_c": "1,027235"}))
+    point = SupplyPoint.objects.get()
+    assert (point.calorific_value, point.volume_coefficient) == (Decimal("0.03852"), Decimal("1.027235"))
