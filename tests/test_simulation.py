@@ -18,7 +18,7 @@ SECOND_DAY = date(2025, 1, 2)
 def test_two_months_with_crashes_break_no_rule_and_lose_nothing(db):
     tally = Simulation(seed=135, days=58, customers=20).play()
 
-    steps = {"notices", "reductions", "suspensions", "reactivations", "terminations"}
+    steps = {"notices", "reductions", "suspensions", "reactivations", "approvals", "terminations"}
     money = {"bills", "bills matched to the meter", "invoices imported", "transfers"}
     faults = {"crashes in a run", "crashes in an import", "crashes in a billing", "days with no run"}
     assert not (steps | money | faults) & set(never_happened(tally))

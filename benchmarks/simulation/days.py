@@ -104,6 +104,8 @@ class Simulation:
         world = self.world
         world.today = plus(FIRST_DAY, number)
         clock.move_to(world.today)
+        if number == world.days // 2:
+            self.office.require_approvals()
         period, day = divmod(number, DAYS_BETWEEN_OUTAGES)
         down_from = world.dice(period).between("outage", 90, DAYS_BETWEEN_OUTAGES - DAYS_OF_AN_OUTAGE)
         is_down = 0 <= day - down_from < DAYS_OF_AN_OUTAGE

@@ -16,8 +16,8 @@ from contracts.models import Complaint, Distributor
 from contracts.models.complaint import State
 from contracts.rules.complaints import Topic
 from contracts.services.records import save_record
-from dunning.models import IS_OPEN, Case, Handover, Hold, Letter, Request
-from dunning.rules.vocabulary import HoldKind, Status
+from dunning.models import IS_OPEN, Case, Handover, Hold, Letter, Request, StepPolicy
+from dunning.rules.vocabulary import HoldKind, Status, Step
 from dunning.services import arrangements, desk, handover, holds
 from dunning.services.complaints import answers, recording
 
@@ -34,6 +34,11 @@ class Office:
         if self.world.chance("desk", 40):
             self._clear_the_desk()
         self._hand_over()
+
+    def require_approvals(self) -> None:
+        """From now on, the steps that end a contract wait for a person."""
+        final = [Step.INTERRUPTION_REQUEST, Step.TERMINATION]
+        StepPolicy.objects.filter(step__in=final).update(needs_approval=True)
 
     def _hand_over(self) -> None:
         today = self.world.today
