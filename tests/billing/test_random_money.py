@@ -184,6 +184,7 @@ def all_rows():
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FORNITURA_MONEY_SEEDS", "2"))))
+@pytest.mark.slow
 def test_money_is_conserved_and_the_audit_stays_quiet(seed, user_with):
     desk = Desk(seed, user_with("manager"))
     for _ in range(STEPS):

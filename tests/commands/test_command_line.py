@@ -39,6 +39,7 @@ def fornitura(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_samples_give_the_results_in_their_readme(fornitura, tmp_path):
     def export(kind, today):
         return json.loads(fornitura("export_data", kind, today=today))
@@ -87,6 +88,7 @@ def test_the_samples_give_the_results_in_their_readme(fornitura, tmp_path):
     assert (sheet["D2"].value, sheet["E2"].value.day) == ("Sospensione", 2)
 
 
+@pytest.mark.slow
 def test_a_live_database_refuses_all_that_belongs_to_a_sandbox(fornitura):
     assert "migrate" in fornitura("run_dunning", sandbox="", fails=True)
     fornitura("migrate", sandbox="")

@@ -124,6 +124,7 @@ class TestBilledHere:
         assert rejected.bill == bills_of(cast.IS_REJECTED_BY_THE_SDI)[-1]
         assert rejected.bill.transmissions.get(is_live=True).state == "delivered"
 
+    @pytest.mark.slow
     def test_readings_and_money_keep_coming_but_the_run_is_the_users(self):
         manager, january, february = staff.member(Role.MANAGER), date(2026, 1, 1), date(2026, 2, 1)
         runs.start_issuing(runs.run_for(january, TODAY), TODAY, manager)

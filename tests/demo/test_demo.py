@@ -265,6 +265,7 @@ def test_a_week_passes_and_nothing_is_invented_for_an_imported_customer():
     assert not Delivery.objects.filter(letter__case__contract__customer__in=imported).exists()
 
 
+@pytest.mark.slow
 def test_the_world_carries_on_from_what_a_user_did():
     today, user = cast.LAST_DAY, staff.member(Role.MANAGER)
     handover.hand_over_letters(today, user)

@@ -11,6 +11,7 @@ from tests.dunning.world import World
 FIRST, _, LAST = os.environ.get("FORNITURA_TEST_SEEDS", "").partition("-")
 
 
+@pytest.mark.slow
 def test_random_histories_reach_every_stage_and_break_no_rule(user_with):
     world = World(1, user_with("credit"), contracts=56)
     world.live(days=150)

@@ -2,14 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any, NamedTuple
 
-from django.contrib import admin
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from billing.models import Invoice, Reading
 from billing.rules.metering.readings import Basis
@@ -17,16 +13,10 @@ from billing.services.endings import course
 from common import clock
 from common.admin.actions import may
 from common.admin.chores import Chore
+from common.admin.waits import ByWait, Wait, tiles
 from contracts.models import Ending, ServiceRequest
 
 State = Ending.State
-
-
-class Wait(NamedTuple):
-    label: str
-    icon: str
-    tone: str
-    condition: Q
 
 
 def real_readings() -> QuerySet[Reading]:
@@ -72,17 +62,8 @@ def waits(today: date) -> dict[str, Wait]:
     }
 
 
-class WaitFilter(admin.SimpleListFilter):
-    title = gettext_lazy("what it waits for")
-    parameter_name = "waits"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        self.waits = waits(clock.today())
-        return [(name, wait.label) for name, wait in self.waits.items()]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        wait = self.waits.get(self.value() or "")
-        return queryset.filter(wait.condition, closed_on=None) if wait else queryset
+class WaitFilter(ByWait):
+    table = waits
 
 
 def chores(request: HttpRequest) -> Iterator[Chore]:
@@ -91,10 +72,4 @@ def chores(request: HttpRequest) -> Iterator[Chore]:
     shown = waits(clock.today())
     if not may(request, "contracts.approve_ending"):
         shown = {name: wait for name, wait in shown.items() if name not in ("approval", "paid", "suspended")}
-    counts = Ending.objects.filter(closed_on=None).aggregate(
-        **{f"{name}_count": Count("pk", filter=wait.condition) for name, wait in shown.items()}
-    )
-    url = reverse("admin:contracts_ending_changelist")
-    for name, wait in shown.items():
-        if count := counts[f"{name}_count"]:
-            yield Chore(count, wait.label, f"{url}?waits={name}", wait.icon, wait.tone)
+    yield from tiles(Ending, shown)

@@ -2,28 +2,18 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any, NamedTuple
 
-from django.contrib import admin
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from billing.models import Draft
 from common import clock
 from common.admin.actions import may
 from common.admin.chores import Chore
+from common.admin.waits import ByWait, Wait, tiles
 from contracts.models import Voltura
 from contracts.models.voltura import State
-
-
-class Wait(NamedTuple):
-    label: str
-    icon: str
-    tone: str
-    condition: Q
 
 
 def waits(today: date) -> dict[str, Wait]:
@@ -49,17 +39,8 @@ def waits(today: date) -> dict[str, Wait]:
     }
 
 
-class WaitFilter(admin.SimpleListFilter):
-    title = gettext_lazy("what it waits for")
-    parameter_name = "waits"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        self.waits = waits(clock.today())
-        return [(name, wait.label) for name, wait in self.waits.items()]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        wait = self.waits.get(self.value() or "")
-        return queryset.filter(wait.condition, closed_on=None) if wait else queryset
+class WaitFilter(ByWait):
+    table = waits
 
 
 def chores(request: HttpRequest) -> Iterator[Chore]:
@@ -68,10 +49,4 @@ def chores(request: HttpRequest) -> Iterator[Chore]:
     shown = waits(clock.today())
     if not may(request, "billing.issue_bills"):
         del shown["bill"]
-    counts = Voltura.objects.filter(closed_on=None).aggregate(
-        **{f"{name}_count": Count("pk", filter=wait.condition) for name, wait in shown.items()}
-    )
-    url = reverse("admin:contracts_voltura_changelist")
-    for name, wait in shown.items():
-        if count := counts[f"{name}_count"]:
-            yield Chore(count, wait.label, f"{url}?waits={name}", wait.icon, wait.tone)
+    yield from tiles(Voltura, shown)

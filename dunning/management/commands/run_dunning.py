@@ -63,7 +63,7 @@ class Command(commands.Command):
     def _run(self, day: date, *, say_nothing: bool) -> None:
         steps = ", ".join(f"{labels.STEPS[step]}: {count}" for step, count in runs.run_here(day).items())
         if steps or not say_nothing:
-            self.stdout.write(f"{day:%d/%m/%Y}  {steps or _('Nothing is due.')}")
+            self.stdout.write(f"{day:%d/%m/%Y}  " + (steps or _("Nothing is due.")))
 
     def _do_the_workers_part(self, today: date) -> None:
         if count := rendering.unrendered().count():
