@@ -3,6 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
+
 from backoffice.demo import cast as everyone
 from backoffice.demo import move_clock, portfolio, staff
 from backoffice.demo.billed import cast
