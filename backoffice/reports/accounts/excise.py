@@ -13,10 +13,10 @@ from backoffice.reports import documents
 from backoffice.reports.accounts.postings import Account, account_of
 from backoffice.reports.base import Query, Shelf
 from backoffice.reports.documents import Document
+from backoffice.reports.of_documents import OfDocuments
 from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Result, Table
 from backoffice.reports.tally import (
     Share,
-    Tallied,
     Tally,
     Wording,
     month_key,
@@ -106,7 +106,7 @@ def _shares(bill: Content, keys: dict[str, str]) -> Iterator[Share]:
             yield Share(cell(month, _why_no_line(month), NO_RATE), {use: left})
 
 
-class Excise(Tallied[Document]):
+class Excise(OfDocuments):
     slug = "excise"
     title = _("Excise by region and bracket")
     purpose = _("The excise and regional surcharge billed, with the quantities taxed and those exempt.")
@@ -128,16 +128,12 @@ class Excise(Tallied[Document]):
         "surcharge": Column(_("Regional surcharge"), Kind.MONEY),
         "total": Column(_("Total"), Kind.MONEY),
     }
-    record_columns = documents.COLUMNS
 
     def weight(self) -> int:
         return documents.BILL_WEIGHT * documents.issued(so_far(self.query)).count()
 
     def records(self, query: Query) -> Iterator[Document]:
         return documents.bills(documents.issued(query))
-
-    def cells(self, record: Document) -> list[Cell]:
-        return record.cells
 
     def wordings(self) -> dict[str, Wording]:
         return super().wordings() | {"region": PLACES.get, "bracket": BRACKETS.get, "rate": _rate_in_words}

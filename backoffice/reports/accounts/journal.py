@@ -10,8 +10,9 @@ from backoffice.reports.accounts.postings import Account, postings
 from backoffice.reports.base import Query, Shelf
 from backoffice.reports.documents import Document, Origin
 from backoffice.reports.ledger import Ledger, summed
+from backoffice.reports.of_documents import OfDocuments
 from backoffice.reports.shapes import Cell, Column, Figure, Headline, Kind, Pick, Result, Table
-from backoffice.reports.tally import Share, Tallied, Tally, Wording, page_of, so_far, total_row
+from backoffice.reports.tally import Share, Tally, Wording, page_of, so_far, total_row
 from billing.models import Invoice, Payment
 from common.money import format_euros
 from common.workdays import plus
@@ -25,7 +26,7 @@ BALANCES = {
 }
 
 
-class Journal(Tallied[Document]):
+class Journal(OfDocuments):
     slug = "journal"
     title = _("Journal")
     purpose = _("Double-entry lines for each bill, payment and adjustment, to load into the accounts.")
@@ -47,16 +48,12 @@ class Journal(Tallied[Document]):
         "credit": Column(pgettext_lazy("accounts", "Credit"), Kind.MONEY),
         "balance": Column(_("Debit less credit"), Kind.MONEY),
     }
-    record_columns = documents.COLUMNS
 
     def weight(self) -> int:
         return documents.weight_of_everything(so_far(self.query))
 
     def records(self, query: Query) -> Iterator[Document]:
         return documents.everything(query)
-
-    def cells(self, record: Document) -> list[Cell]:
-        return record.cells
 
     def wordings(self) -> dict[str, Wording]:
         return {"account": dict(Account.choices).get, "kind": KINDS.get}

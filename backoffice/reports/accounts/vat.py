@@ -10,10 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from backoffice.reports import documents
-from backoffice.reports.base import Query, Shelf
+from backoffice.reports.base import Shelf
 from backoffice.reports.documents import Document, Origin
+from backoffice.reports.of_documents import OfDocuments
 from backoffice.reports.shapes import Cell, Column, Headline, Kind, Result, Table
-from backoffice.reports.tally import Share, Tallied, Tally, Wording, month_key, so_far, total_row
+from backoffice.reports.tally import Share, Tally, Wording, month_key, so_far, total_row
 from billing.formats.sdi import writer
 from billing.models import Transmission
 from billing.rules.bills.content import Content, Nature, VatLine
@@ -64,7 +65,7 @@ def _source(document: Document) -> str:
     return "corrections" if document.origin == Origin.CORRECTION else "deposits"
 
 
-class VatRegister(Tallied[Document]):
+class VatRegister(OfDocuments):
     slug = "vat-register"
     title = _("VAT register")
     purpose = _("Each bill and credit note by number, with its taxable amount and VAT by rate.")
@@ -87,16 +88,6 @@ class VatRegister(Tallied[Document]):
         "payable": Column(_("VAT payable"), Kind.MONEY),
         "owed": Column(_("Amount"), Kind.MONEY),
     }
-    record_columns = documents.COLUMNS
-
-    def weight(self) -> int:
-        return documents.weight_of_charges(so_far(self.query))
-
-    def records(self, query: Query) -> Iterator[Document]:
-        return documents.charges(query)
-
-    def cells(self, record: Document) -> list[Cell]:
-        return record.cells
 
     def wordings(self) -> dict[str, Wording]:
         return super().wordings() | {"code": _code_in_words, "type": TYPES.get, "source": SOURCES.get}

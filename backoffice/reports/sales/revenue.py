@@ -9,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from backoffice.reports import documents
 from backoffice.reports.accounts.postings import Account, account_of
-from backoffice.reports.base import Query, Shelf
+from backoffice.reports.base import Shelf
 from backoffice.reports.documents import Document, Origin
+from backoffice.reports.of_documents import OfDocuments
 from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Result, Table
 from backoffice.reports.tally import (
     Share,
-    Tallied,
     Tally,
     Wording,
     month_key,
@@ -57,7 +57,7 @@ SHOWN = ("kwh", "smc", "sale", "regulated", "fees", "revenue")
 PRICE_PLACES = Decimal("0.000001")
 
 
-class Revenue(Tallied[Document]):
+class Revenue(OfDocuments):
     slug = "revenue"
     title = _("Revenue and volumes by offer")
     purpose = _("What each offer has billed, in euros before tax and in kWh or Smc.")
@@ -81,7 +81,6 @@ class Revenue(Tallied[Document]):
         "imported": Column(_("Billed elsewhere, with taxes"), Kind.MONEY),
         "owed": Column(_("Amount"), Kind.MONEY),
     }
-    record_columns = documents.COLUMNS
 
     @cached_property
     def offers(self) -> dict[str, Offer]:
@@ -90,15 +89,6 @@ class Revenue(Tallied[Document]):
     @cached_property
     def _keys_of_offers(self) -> dict[tuple[str, int], str]:
         return {(offer.code, offer.version): key for key, offer in self.offers.items()}
-
-    def weight(self) -> int:
-        return documents.weight_of_charges(so_far(self.query))
-
-    def records(self, query: Query) -> Iterator[Document]:
-        return documents.charges(query)
-
-    def cells(self, record: Document) -> list[Cell]:
-        return record.cells
 
     def wordings(self) -> dict[str, Wording]:
         names = {key: str(offer) for key, offer in self.offers.items()}
