@@ -12,8 +12,8 @@ from backoffice.demo import prices
 from benchmarks import frame, portfolio
 from benchmarks.portfolio import MONTH, TODAY
 from billing.models import Bill, Copy, Invoice, Payment, Reading, Sending, Tariff
-from billing.services import ledger
 from billing.services.bills import runs
+from billing.services.receivables import ledger
 from common.bulk import batched, insert
 from common.models import Message
 from common.workdays import month_end, plus_months

@@ -13,8 +13,8 @@ from django.utils.module_loading import import_string
 
 from benchmarks import frame, portfolio
 from billing.models import Invoice, Payment
-from billing.services import ledger
 from billing.services.deposits.daily import LATE_PAYMENT_DAYS
+from billing.services.receivables import ledger
 from common import clock, jobs
 from common.workdays import plus
 from dunning.models import IS_OPEN, Case

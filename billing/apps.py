@@ -7,9 +7,9 @@ class BillingConfig(AppConfig):
     verbose_name = _("Invoices and payments")
 
     def ready(self) -> None:
-        from billing.services import ledger
         from billing.services.bolletta import delivery
         from billing.services.deposits import holding
+        from billing.services.receivables import ledger
         from billing.signals import bills_issued
         from common.signals import message_refused
 

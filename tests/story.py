@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import count
 
 from billing.models import Invoice, Payment
-from billing.services import ledger
+from billing.services.receivables import ledger
 from common.models import Message
 from contracts.models import Commodity, Contract, Customer, Distributor, GeneralTerms, SupplyPoint
 from contracts.services.records import save_record

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.simulation.days import MUST_HAPPEN, Failure, Simulation, never_happened
 from billing.models import Payment
-from billing.services import ledger
+from billing.services.receivables import ledger
 from contracts.models import Customer
 from dunning.models import Case, Request
 

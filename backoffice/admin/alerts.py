@@ -16,9 +16,9 @@ from backoffice.admin import price_gaps
 from backoffice.reports import mailing
 from billing.models import BillingRun, Reading
 from billing.models.rate import INDICES
-from billing.services import rates
+from billing.services.bank.statement_import import StatementsImporter
+from billing.services.receivables import rates
 from billing.services.sdi.deadlines import Standing
-from billing.services.statement_import import StatementsImporter
 from common import clock
 from common.admin.actions import may
 from common.admin.columns import record_url

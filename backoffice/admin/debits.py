@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Debit, DebitBatch, Scheme
-from billing.services import debits, proceeds
+from billing.services.bank import debits, proceeds
 from common import clock
 from common.admin.actions import Action, Download
 from common.admin.columns import euro_column, first_those

@@ -13,8 +13,8 @@ from backoffice.admin.alerts import alerts
 from backoffice.admin.desks import URGENCY, desks, role_of
 from backoffice.reports.glance import key_figures
 from billing.models import Invoice, Payment
-from billing.services.invoice_import import InvoicesImporter
-from billing.services.payment_import import PaymentsImporter
+from billing.services.receivables.invoice_import import InvoicesImporter
+from billing.services.receivables.payment_import import PaymentsImporter
 from billing.services.sdi import deadlines
 from common import clock, heartbeats, outbox
 from common.admin.actions import may

@@ -7,7 +7,7 @@ from decimal import Decimal
 from xml.sax.saxutils import escape
 
 from billing.models import Debit, DebitBatch, Movement, Statement
-from billing.services.statement_import import StatementsImporter
+from billing.services.bank.statement_import import StatementsImporter
 from common.errors import Refusal
 from common.models.fields import money_sum
 from contracts.services.bundled import FICTITIOUS_SELLER

@@ -10,7 +10,7 @@ from backoffice.demo import portfolio
 from backoffice.demo.cast import Character, Kind, character_of
 from backoffice.demo.chance import Dice
 from billing.models import Invoice
-from billing.services import ledger
+from billing.services.receivables import ledger
 from common.models import Counter
 from common.workdays import Calendar, plus
 from contracts.models import Contract, Customer

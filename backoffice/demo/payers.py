@@ -11,7 +11,8 @@ from backoffice.demo import bank, portfolio, transfers
 from backoffice.demo.cast import Character, Habit, character_of
 from backoffice.demo.chance import Dice
 from billing.models import Allocation, Debit, Invoice, Plan, Scheme, Statement, in_a_plan
-from billing.services import debits, plans
+from billing.services.bank import debits
+from billing.services.receivables import plans
 from common.money import ZERO, total
 from common.workdays import Calendar, plus
 from dunning.models import Case

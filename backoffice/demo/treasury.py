@@ -7,7 +7,8 @@ from backoffice.demo import portfolio, staff, transfers
 from backoffice.demo.chance import Dice
 from billing.models import DebitBatch, Invoice, Movement, Scheme
 from billing.rules.matching import Portion
-from billing.services import debits, item_export, reconciliation
+from billing.services.bank import debits, reconciliation
+from billing.services.receivables import item_export
 from common import clock
 from common.errors import Refusal
 from common.roles import Role

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from backoffice.privacy import inventory
 from billing.models import Adjustment, Invoice, Payment, Reversal
-from billing.services import items
+from billing.services.receivables import items
 from common.templatetags.fornitura import day
 from common.workdays import plus, plus_months
 from contracts.models import Application, Contract, Customer, Matter, Voltura

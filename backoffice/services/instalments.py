@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy
 from billing.models import Invoice, Plan, in_a_plan
 from billing.models.plan_request import PlanRequest
 from billing.rules import instalments as rules
-from billing.services import plans
+from billing.services.receivables import plans
 from common.errors import Invalid, Refusal
 from common.models import Counter, User
 from common.money import total

@@ -18,9 +18,9 @@ from billing.models import (
     Item,
     Payment,
 )
-from billing.services import debits
+from billing.services.bank import debits
 from billing.services.bills import runs
-from billing.services.payment_import import PaymentsImporter
+from billing.services.receivables.payment_import import PaymentsImporter
 from common import clock
 from common.models import ImportedFile, Message, Receipt
 from contracts.models import Customer

@@ -6,7 +6,7 @@ from base64 import encodebytes
 from datetime import date, datetime
 
 from benchmarks.fuzz.mutations import zipped
-from billing.services import debits
+from billing.services.bank import debits
 from billing.services.sdi import batches, files
 from billing.services.volture import paper
 from common.pec import ROME

@@ -14,7 +14,8 @@ from benchmarks.simulation.people import People
 from benchmarks.simulation.world import Fault, World, expect_same
 from billing.models import Instalment, Invoice, Movement, Payment, Plan, in_a_plan
 from billing.rules.matching import Portion
-from billing.services import plans, reconciliation
+from billing.services.bank import reconciliation
+from billing.services.receivables import plans
 from common.models.fields import money_sum
 from common.roles import Role
 from common.workdays import plus

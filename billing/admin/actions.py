@@ -5,7 +5,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Invoice, Item, Payment
-from billing.services import ledger, reconciliation
+from billing.services.bank import reconciliation
+from billing.services.receivables import ledger
 from common.admin.actions import Action
 from common.forms import EuroField, StyledForm
 from common.money import CENT, format_euros

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy
 
 from billing.admin.actions import ReasonForm
 from billing.models import Adjustment, Invoice, Payment
-from billing.services import adjustments
 from billing.services.exports import ADJUSTMENTS
+from billing.services.receivables import adjustments
 from common.admin.actions import Action
 from common.admin.columns import badge, euro_column, link, link_column
 from common.admin.screens import Register

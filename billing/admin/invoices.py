@@ -12,9 +12,9 @@ from billing.admin.adjustments import ProposeWriteOff
 from billing.models import Invoice
 from billing.models.rate import INDICES
 from billing.rules.interest import Regime, day_by_day
-from billing.services import interest
 from billing.services.exports import INVOICES
-from billing.services.invoice_import import InvoicesImporter
+from billing.services.receivables import interest
+from billing.services.receivables.invoice_import import InvoicesImporter
 from common import clock
 from common.admin.actions import Action
 from common.admin.columns import euro_column, link_column, two_lines

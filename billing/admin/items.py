@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.admin.actions import ItemForm, ReasonForm
 from billing.models import Item, ItemBatch
-from billing.services import item_export, items
+from billing.services.receivables import item_export, items
 from common.admin.actions import Action, Download
 from common.admin.columns import badge, euro_column, link_column, two_lines
 from common.admin.screens import Register

@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Mandate
-from billing.services.mandate_import import MandatesImporter
+from billing.services.bank.mandate_import import MandatesImporter
 from common.admin.screens import Editable
 
 

@@ -13,10 +13,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.admin import reconciliation as actions
 from billing.models import DebitBatch, Invoice, Movement, Statement
 from billing.rules.matching import Clue
-from billing.services import proceeds, reconciliation
-from billing.services.automatch import NEAR_DAYS
+from billing.services.bank import proceeds, reconciliation
+from billing.services.bank.automatch import NEAR_DAYS
+from billing.services.bank.statement_import import StatementsImporter
 from billing.services.exports import MOVEMENTS
-from billing.services.statement_import import StatementsImporter
 from common.admin.columns import badge, euro_column, first_those, two_lines
 from common.admin.screens import Register
 from common.models.fields import money_sum

@@ -10,7 +10,7 @@ from billing.admin.actions import ReversePayment
 from billing.admin.adjustments import ProposeRefund
 from billing.models import Payment
 from billing.services.exports import PAYMENTS
-from billing.services.payment_import import PaymentsImporter
+from billing.services.receivables.payment_import import PaymentsImporter
 from common.admin.columns import badge, euro_column, link_column, two_lines
 from common.admin.screens import Register
 from contracts.admin.long_lists import LongList

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Plan
-from billing.services import plans
+from billing.services.receivables import plans
 from common.admin.actions import Action
 from common.admin.columns import badge, euro_column, link_column, two_lines
 from common.admin.screens import Register

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 from billing.admin.actions import ReasonForm
 from billing.models import DebitBatch, Invoice, Movement, Payment
 from billing.rules.matching import Portion
-from billing.services import automatch, reconciliation
+from billing.services.bank import automatch, reconciliation
 from common.admin.actions import Action
 from common.forms import EuroField, StyledForm
 from common.money import CENT, format_euros

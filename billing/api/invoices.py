@@ -5,8 +5,8 @@ from django.db.models import Q, QuerySet
 from rest_framework import serializers
 
 from billing.models import Allocation, Invoice
-from billing.services import interest
-from billing.services.invoice_import import InvoicesImporter
+from billing.services.receivables import interest
+from billing.services.receivables.invoice_import import InvoicesImporter
 from common import clock
 from common.api import fields, filters
 from common.api.serializers import ModelInput, ModelOutput, example

@@ -4,7 +4,7 @@ from django.db.models import Prefetch, Q
 from rest_framework import serializers
 
 from billing.models import Allocation, Payment
-from billing.services.payment_import import PaymentsImporter
+from billing.services.receivables.payment_import import PaymentsImporter
 from common.api import fields, filters
 from common.api.serializers import Input, ModelOutput, example
 from common.api.views import ANY_TEXT, Creatable, Readable, Stored

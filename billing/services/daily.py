@@ -1,10 +1,11 @@
 from datetime import date
 
-from billing.services import automatch, debits, interest, plans
 from billing.services.applications import daily as applications
+from billing.services.bank import automatch, debits
 from billing.services.deposits import daily as deposits
 from billing.services.endings import daily as endings
 from billing.services.price_changes import daily as price_changes
+from billing.services.receivables import interest, plans
 from billing.services.service_requests import daily as service_requests
 from billing.services.volture import daily as volture
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Adjustment, Allocation, Bill, Invoice, Link, Movement, Payment
 from billing.rules.bills.content import Group
-from billing.services import interest
+from billing.services.receivables import interest
 from common.bulk import batched
 from common.exporting import Coded, Export, coded
 from common.money import ZERO

@@ -11,7 +11,7 @@ from django.http import HttpRequest
 from django_stubs_ext import StrOrPromise
 
 from billing.models import Adjustment, Movement, Plan, in_a_plan
-from billing.services import interest, plans
+from billing.services.receivables import interest, plans
 from common.money import total
 from dunning.admin import tones
 from dunning.models import Case, Hold, Letter, labels

@@ -11,7 +11,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 from billing.admin.actions import InvoiceChoice, ItemForm, ReasonForm
 from billing.models import Invoice, Item, Payment, Plan, in_a_plan
 from billing.rules.instalments import FEWEST
-from billing.services import items, security
+from billing.services.receivables import items, security
 from common.admin.actions import Download
 from common.forms import EuroField, StyledForm
 from common.money import CENT, format_euros, total

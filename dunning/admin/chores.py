@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.models import Adjustment, Movement
-from billing.services import proceeds
+from billing.services.bank import proceeds
 from common import clock, outbox
 from common.admin.actions import may
 from common.admin.chores import Chore

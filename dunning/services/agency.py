@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.services import interest
+from billing.services.receivables import interest
 from common.bulk import batched
 from common.errors import Refusal
 from common.exporting import Export

@@ -7,7 +7,7 @@ from django.db import models, transaction
 from django.utils.translation import gettext as _
 
 from billing.models import Bill, DebitBatch, ItemBatch, Plan, PlanRequest, PrintBatch, SecurityRequest
-from billing.services import checks
+from billing.services.receivables import checks
 from common.bulk import batched
 from common.errors import Refusal
 from common.models import Counter, Document

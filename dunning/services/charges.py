@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.models import Item
-from billing.services import items
+from billing.services.receivables import items
 from common.errors import Refusal
 from common.models import User
 from common.money import ZERO

@@ -16,8 +16,8 @@ from django.utils import translation
 from django.utils.text import get_valid_filename
 
 from billing.models import Bill, Invoice
-from billing.services import interest
 from billing.services.bolletta import rendering as bills
+from billing.services.receivables import interest
 from common import pdf
 from common.money import total
 from common.tables import write_csv

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from billing.models import Adjustment, Payment
-from billing.services import adjustments, checks, security
+from billing.services.receivables import adjustments, checks, security
 from common.errors import Refusal
 from tests.bank import IBAN, items_of, unpaid, write_off
 from tests.story import Story, day

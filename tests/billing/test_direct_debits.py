@@ -1,7 +1,8 @@
 import pytest
 
 from billing.models import Debit, DebitBatch, Mandate, Movement
-from billing.services import checks, debits
+from billing.services.bank import debits
+from billing.services.receivables import checks
 from common.errors import Refusal
 from tests.bank import IBAN, camt, credit, rejection, returned, sign_mandate, unpaid
 from tests.files import faults, load, load_samples

@@ -4,7 +4,7 @@ import pytest
 
 from billing.models import Item, Payment, Rate
 from billing.rules.interest import Index, Paid, Regime, accrue, day_by_day
-from billing.services import interest, item_export, items, ledger, rates
+from billing.services.receivables import interest, item_export, items, ledger, rates
 from contracts.models import Contract, Customer, GeneralTerms
 from tests.bank import items_of
 from tests.files import exported

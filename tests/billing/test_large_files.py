@@ -3,7 +3,7 @@
 import pytest
 
 from billing.models import Allocation, Invoice, Link, Movement, Payment, Statement
-from billing.services import checks
+from billing.services.receivables import checks
 from common.bulk import HANDFUL
 from common.errors import Refusal
 from common.importing import Importer

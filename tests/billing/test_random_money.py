@@ -14,7 +14,8 @@ import pytest
 
 from billing.models import REFUNDED, Adjustment, Debit, Invoice, Item, Link, Movement, Payment, Plan
 from billing.rules.matching import Portion
-from billing.services import adjustments, debits, plans, reconciliation, security
+from billing.services.bank import debits, reconciliation
+from billing.services.receivables import adjustments, plans, security
 from common import clock
 from common.errors import Refusal
 from dunning.models import IS_OPEN, Letter, Parked, Request

@@ -9,7 +9,8 @@ from django.urls import reverse
 
 from billing.models import Adjustment, Debit, Movement, Payment
 from billing.rules.matching import Portion
-from billing.services import adjustments, checks, debits, ledger, proceeds, reconciliation
+from billing.services.bank import debits, proceeds, reconciliation
+from billing.services.receivables import adjustments, checks, ledger
 from common.errors import Refusal
 from contracts.models import Customer
 from dunning.models import Parked

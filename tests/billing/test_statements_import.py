@@ -3,7 +3,7 @@
 import pytest
 
 from billing.models import Movement, Payment
-from billing.services import checks
+from billing.services.receivables import checks
 from tests.bank import IBAN, camt, credit, returned, unpaid
 from tests.files import exported, load, load_samples
 from tests.story import Story, day

@@ -3,8 +3,8 @@
 from decimal import Decimal as D
 
 from billing.models import Bonus, Item, Payment
-from billing.services import ledger
 from billing.services.bills import issuing
+from billing.services.receivables import ledger
 from contracts.models import Distributor, SupplyPoint
 from contracts.rules.offer import Charge, Per
 from tests.bank import sign_mandate

@@ -6,8 +6,9 @@ import pytest
 from django.urls import reverse
 
 from billing.models import Debit, Invoice, Payment
-from billing.services import debits, interest, items, ledger, security
+from billing.services.bank import debits
 from billing.services.bills import issuing, runs
+from billing.services.receivables import interest, items, ledger, security
 from common.errors import Refusal
 from contracts.models import TaxDeclaration
 from contracts.rules.offer import Charge

@@ -6,8 +6,9 @@ import pytest
 
 from billing.models import Debit, Item, Payment
 from billing.rules.bills.periods import late_bill_indemnity, late_closing_indemnity
-from billing.services import debits, item_export, items, ledger
+from billing.services.bank import debits
 from billing.services.bills import issuing
+from billing.services.receivables import item_export, items, ledger
 from common.models import Document
 from contracts.models import GeneralTerms, TaxDeclaration
 from contracts.rules.offer import Charge

@@ -5,8 +5,9 @@ from decimal import Decimal
 import pytest
 
 from billing.models import Debit, Payment
-from billing.services import checks, debits, ledger
+from billing.services.bank import debits
 from billing.services.bills import issuing
+from billing.services.receivables import checks, ledger
 from common.errors import Refusal
 from tests.bank import sign_mandate, unpaid
 from tests.billed import Billed

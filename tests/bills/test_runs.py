@@ -9,8 +9,8 @@ from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from billing.models import Bill, BillingChunk, BillingRun, Draft, Invoice, Item, Reading, Tariff
-from billing.services import checks, items, ledger
 from billing.services.bills import issuing, runs
+from billing.services.receivables import checks, items, ledger
 from common import clock, jobs
 from common.errors import Refusal
 from common.models import Counter

@@ -6,7 +6,7 @@ import pytest
 
 from billing.models import Debit, Tariff
 from billing.rules.bills.content import Group
-from billing.services import debits
+from billing.services.bank import debits
 from contracts.rules.market import Index
 from contracts.rules.offer import Charge, Per, Source
 from tests.bank import camt, returned, sign_mandate

@@ -7,10 +7,10 @@ import pytest
 from backoffice.privacy import retention
 from backoffice.services import search
 from billing.models import SecurityRequest
-from billing.services import plans
 from billing.services.applications import steps
 from billing.services.deposits import assessment
 from billing.services.endings.quote import quote
+from billing.services.receivables import plans
 from contracts.models import Contract, Customer
 from dunning.services import arrangements
 from tests.bank import THREE_MONTHS

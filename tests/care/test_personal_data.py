@@ -11,8 +11,8 @@ from django.urls import reverse
 
 from backoffice.privacy import erasure, inventory, retention
 from billing.models import Bill, Invoice
-from billing.services import items
 from billing.services.bolletta import rendering
+from billing.services.receivables import items
 from common.errors import Refusal
 from common.models import Document
 from contracts.models import Contract, Customer, Matter

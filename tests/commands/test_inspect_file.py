@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from billing.models import Movement
-from billing.services import checks
+from billing.services.receivables import checks
 from tests.bank import camt, credit, rejection, returned
 from tests.files import SAMPLES, load
 from tests.story import day

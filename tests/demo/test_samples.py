@@ -10,7 +10,7 @@ from django.core.management import call_command
 
 from backoffice.demo import move_clock
 from billing.models import Invoice, Movement, Statement
-from billing.services import debits
+from billing.services.bank import debits
 from common import clock
 from dunning.models import Case, DeliveryResult, Letter
 from dunning.services import deliveries, runs

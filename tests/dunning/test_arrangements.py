@@ -7,7 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 from billing.models import Plan
-from billing.services import interest, ledger
+from billing.services.receivables import interest, ledger
 from common.errors import Refusal
 from contracts.models import Customer
 from dunning.services import agency, arrangements

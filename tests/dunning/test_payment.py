@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from billing.models import Payment
-from billing.services import ledger
+from billing.services.receivables import ledger
 from dunning.models import StepPolicy
 
 EASTER = "2026-04-05"

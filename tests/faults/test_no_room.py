@@ -7,7 +7,7 @@ import pytest
 from django.core.files.storage import default_storage
 
 from billing.models import Payment
-from billing.services.payment_import import PaymentsImporter
+from billing.services.receivables.payment_import import PaymentsImporter
 from common.errors import Refusal
 from common.models import Document
 from tests.story import Story

@@ -15,8 +15,8 @@ from decimal import Decimal
 from django.db.models import Sum
 
 from billing.models import Adjustment, Invoice, Payment, Tariff
-from billing.services import adjustments, ledger
 from billing.services.bills import issuing
+from billing.services.receivables import adjustments, ledger
 from common.models import User
 from contracts.models import SupplyPoint
 from tests.billed import Billed, flat_offer, stretch_tariffs

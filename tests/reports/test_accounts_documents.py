@@ -9,9 +9,9 @@ from backoffice.reports.accounts import Excise, Journal, TvLicence, VatRegister
 from backoffice.reports.sales import Revenue
 from billing.formats.sdi.writer import write_invoice
 from billing.models import Bill, Invoice, Payment
-from billing.services import ledger, security
 from billing.services.bills import issuing
 from billing.services.deposits import asking, returning
+from billing.services.receivables import ledger, security
 from common.models import Document
 from contracts.models import TaxDeclaration
 from dunning.services.complaints import corrections

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from backoffice.reports.arrears import Disconnections, Funnel, Indemnities
-from billing.services import security
+from billing.services.receivables import security
 from common.errors import Refusal
 from contracts.models import SupplyPoint
 from dunning.services import arrangements

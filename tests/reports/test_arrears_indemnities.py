@@ -2,8 +2,8 @@ import pytest
 
 from backoffice.reports.arrears import Indemnities
 from billing.models import Item
-from billing.services import item_export, items
 from billing.services.bills import issuing
+from billing.services.receivables import item_export, items
 from billing.services.service_requests.indemnities import pass_on
 from contracts.models import Customer
 from dunning.services.complaints.indemnities import excuse, record_paid_by_hand

@@ -4,7 +4,7 @@ import pytest
 
 from backoffice.reports.quality import ServiceQuality
 from backoffice.reports.shapes import Kind
-from billing.services import item_export
+from billing.services.receivables import item_export
 from common.errors import Refusal
 from dunning.services.complaints import indemnities
 from tests.care.complaints.story import Complaining

@@ -8,7 +8,8 @@ from backoffice.reports.ledger import Ledger
 from backoffice.reports.receivables import Ageing, Debtors, Dso, UnpaidRatio, debtors
 from billing.models import Adjustment, Invoice, Movement, Payment, SecurityRequest
 from billing.rules.matching import Portion
-from billing.services import adjustments, ledger, plans, reconciliation, security
+from billing.services.bank import reconciliation
+from billing.services.receivables import adjustments, ledger, plans, security
 from common.errors import Refusal
 from contracts.models import Customer
 from tests.bank import THREE_MONTHS, camt, credit, write_off

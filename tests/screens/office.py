@@ -1,7 +1,8 @@
 from importlib import import_module
 
 from billing.models import Bonus, PrintBatch, SdiBatch
-from billing.services import adjustments, debits
+from billing.services.bank import debits
+from billing.services.receivables import adjustments
 from common import access
 from common.models import ClosingDay, Document, Receipt
 from contracts.models import TaxDeclaration

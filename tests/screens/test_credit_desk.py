@@ -10,7 +10,8 @@ from django.urls import reverse
 from pypdf import PdfReader
 
 from billing.models import Adjustment, Debit, DebitBatch, Item, ItemBatch, Movement, Payment, Plan
-from billing.services import checks, debits
+from billing.services.bank import debits
+from billing.services.receivables import checks
 from contracts.models import Contract
 from dunning.models import Audit, CmorClaim, Letter, LetterText
 from tests.bank import IBAN, camt, credit, items_of, returned, sign_mandate, unpaid

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.models import Invoice, Reading
-from billing.services import ledger
+from billing.services.receivables import ledger
 from common.admin import paging
 from tests.story import Story, day
 

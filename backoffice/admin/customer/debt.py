@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from stdnum import iban
 
 from billing.models import Invoice, Plan, in_a_plan
-from billing.services import plans
+from billing.services.receivables import plans
 from common.models.fields import money_sum
 from common.money import ZERO, total
 from common.templatetags.fornitura import day

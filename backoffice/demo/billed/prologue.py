@@ -8,7 +8,7 @@ from backoffice.demo.billed import meters, office
 from backoffice.demo.billed.cast import FIRST_MONTH
 from backoffice.demo.cast import FIRST_DAY
 from billing.models import Invoice
-from billing.services import debits
+from billing.services.bank import debits
 from common.workdays import Calendar, plus
 from contracts.rules import bands
 

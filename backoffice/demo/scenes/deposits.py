@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from backoffice.demo import cast, staff
 from backoffice.demo.script import contract_of, on
 from billing.models import Payment, SecurityRequest
-from billing.services import ledger
 from billing.services.deposits import asking, assessment, guarantees, returning
+from billing.services.receivables import ledger
 from common import pdf
 from common.errors import Refusal
 from common.roles import Role

@@ -7,7 +7,7 @@ from backoffice.demo import bank, cast, portfolio, staff, transfers
 from backoffice.demo.cast import LAST_DAY, Character
 from backoffice.demo.script import bill_of, contract_of, on
 from billing.models import Adjustment, Debit, Payment
-from billing.services import adjustments
+from billing.services.receivables import adjustments
 from common.roles import Role
 
 

@@ -7,7 +7,7 @@ from backoffice.demo import cast, staff
 from backoffice.demo.cast import Character
 from backoffice.demo.script import case_of, contract_of, note, on
 from billing.models import Adjustment, Payment
-from billing.services import adjustments, security
+from billing.services.receivables import adjustments, security
 from common.errors import Refusal
 from common.roles import Role
 from dunning.services import agency, cmor

@@ -15,7 +15,7 @@ from backoffice.demo.billed import cast, usage
 from backoffice.demo.cast import code_of
 from backoffice.demo.script import contract_of, on
 from billing.models import Invoice, Payment
-from billing.services import ledger
+from billing.services.receivables import ledger
 from billing.services.volture import requests
 from common.errors import Refusal
 from common.models import User

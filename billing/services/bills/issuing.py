@@ -12,8 +12,8 @@ from billing.models import Bill, Draft, Invoice, Item, Mandate, Payment
 from billing.models.bill import stored
 from billing.rules.bills import assembly
 from billing.rules.bills.content import Content, Group
-from billing.services import interest, items, ledger
 from billing.services.bills import gather
+from billing.services.receivables import interest, items, ledger
 from billing.signals import bills_issued
 from common import clock
 from common.bulk import fetch, insert, save_all

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy
 from stdnum import iban
 
 from billing.models import Invoice, Item, Mandate, SecurityRequest
-from billing.services import items, ledger
 from billing.services.deposits import assessment, holding
 from billing.services.deposits.assessment import Need
+from billing.services.receivables import items, ledger
 from common.errors import Invalid, Refusal
 from common.models import Counter, User
 from common.money import ZERO, format_euros, total

@@ -10,7 +10,7 @@ from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Allocation, Invoice, Payment, SecurityRequest
-from billing.services import ledger
+from billing.services.receivables import ledger
 from common.bulk import fetch
 from common.models import User
 from common.models.fields import sum_of

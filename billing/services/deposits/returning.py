@@ -14,9 +14,9 @@ from django.utils.translation import gettext_lazy
 from billing.models import Item, Payment, SecurityRequest
 from billing.rules import deposit_interest
 from billing.rules.deposit_interest import Earned
-from billing.services import ledger, rates
 from billing.services.deposits import asking, assessment, holding
 from billing.services.deposits.assessment import Need
+from billing.services.receivables import ledger, rates
 from common.errors import Refusal
 from common.models import User
 from common.money import ZERO, format_number

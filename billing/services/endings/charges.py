@@ -11,8 +11,8 @@ from django_stubs_ext import StrOrPromise
 
 from billing.models import Item
 from billing.rules.metering.consumption import months
-from billing.services import items
 from billing.services.endings import records, use
+from billing.services.receivables import items
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.workdays import plus

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.models import Item
-from billing.services import items
 from billing.services.price_changes import facts, letters
+from billing.services.receivables import items
 from common.bulk import BATCH, fetch, save_all
 from common.history import Changes
 from common.models import Counter, User

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Item
-from billing.services import items
+from billing.services.receivables import items
 from billing.services.service_requests import steps
 from common.bulk import save_all
 from common.errors import Refusal

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Adjustment, Bill, Invoice, Payment
 from billing.models.adjustment import REFUNDED
-from billing.services import ledger
+from billing.services.receivables import ledger
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.money import format_euros

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Item
-from billing.services import items
+from billing.services.receivables import items
 from common.bulk import save_all
 from common.errors import Invalid, Refusal
 from common.models import User

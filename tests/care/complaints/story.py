@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from billing.services import items
+from billing.services.receivables import items
 from contracts.models import Complaint, Seller
 from contracts.services import bundled, care_letters
 from dunning.services.complaints import answers, daily, recording

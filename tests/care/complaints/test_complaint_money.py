@@ -6,8 +6,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.models import Item
-from billing.services import item_export
 from billing.services.bills import issuing
+from billing.services.receivables import item_export
 from common.errors import Invalid, Refusal
 from contracts.models import Customer
 from dunning.services.complaints import corrections, indemnities, quality

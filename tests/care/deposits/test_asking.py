@@ -5,8 +5,8 @@ import pytest
 from pypdf import PdfReader
 
 from billing.models import Item, Payment
-from billing.services import adjustments, interest, security
 from billing.services.deposits import asking, assessment, signing
+from billing.services.receivables import adjustments, interest, security
 from common.errors import Refusal
 from contracts.models import Customer, GeneralTerms, SupplyPoint
 from dunning.services import rendering

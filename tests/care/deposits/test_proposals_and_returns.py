@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.models import Debit, Mandate, Rate, SecurityRequest
-from billing.services import debits
+from billing.services.bank import debits
 from billing.services.deposits import asking, assessment, daily, returning
 from common.errors import Refusal
 from tests.bank import sign_mandate

@@ -8,10 +8,10 @@ from pypdf import PdfReader
 
 from billing.models import Item
 from billing.rules.bills.content import Group
-from billing.services import items
 from billing.services.bills import issuing
 from billing.services.bolletta import pages
 from billing.services.price_changes import one_contract
+from billing.services.receivables import items
 from contracts.models import Contract, SupplyPoint
 from contracts.models.service_request import PowerChange
 from tests.billed import Billed, amounts, flat_offer, stretch_tariffs

@@ -7,7 +7,7 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from billing.models import Allocation, Bill, Debit, Invoice, Link, Movement, Payment
-from billing.services import ledger
+from billing.services.receivables import ledger
 from common.models.fields import money, sum_of
 
 MOST_NAMED = 100

@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 
 from billing.models import Debit, DebitBatch, Invoice, Link, Movement, Payment
 from billing.rules.matching import Portion
-from billing.services import automatch, debits, ledger, proceeds
+from billing.services.bank import automatch, debits, proceeds
+from billing.services.receivables import ledger
 from billing.signals import balances_changed
 from common.errors import Refusal
 from common.models import User

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Bill, BillingRun, Item, ItemBatch
-from billing.services import items
+from billing.services.receivables import items
 from common.bulk import batched
 from common.errors import Refusal
 from common.exporting import Export, coded

@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from billing.formats.fatturapa import EInvoice
 from billing.models import Bill, Invoice, Payment
-from billing.services import ledger
-from billing.services.billed import contract_billed
+from billing.services.receivables import ledger
+from billing.services.receivables.billed import contract_billed
 from common.bulk import fetch, grouped
 from common.errors import Refusal
 from common.importing import Importer, Report

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.models import Adjustment, Invoice, Payment
-from billing.services import ledger
+from billing.services.receivables import ledger
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.money import format_euros

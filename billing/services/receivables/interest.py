@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef, Sum
 from billing.models import UNPAID_SUPPLY, Allocation, Invoice, Item, Payment, Plan, PlanLine
 from billing.rules.allocation import Part
 from billing.rules.interest import GOOD_PAYER_MONTHS, RECOVERY_COST, Interest, Paid, Rates, Regime, accrue
-from billing.services import items, rates
+from billing.services.receivables import items, rates
 from common.bulk import batched, grouped
 from common.money import ZERO, total
 from common.workdays import plus_months

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy
 
 from billing.formats.fatturapa import read_invoices
 from billing.models import Invoice
-from billing.services import ledger
-from billing.services.billed import contract_billed
-from billing.services.einvoice_import import EInvoiceLoader
+from billing.services.receivables import ledger
+from billing.services.receivables.billed import contract_billed
+from billing.services.receivables.einvoice_import import EInvoiceLoader
 from common.bulk import fetch, grouped
 from common.importing import BadRow, Importer
 from common.money import ZERO

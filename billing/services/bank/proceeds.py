@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.db.models import Exists, F, OuterRef, QuerySet
 
 from billing.models import Debit, DebitBatch, Link, Movement, Payment, Statement
-from billing.services.automatch import NEAR_DAYS
+from billing.services.bank.automatch import NEAR_DAYS
 from common.models.fields import money, sum_of
 from common.money import total
 from common.workdays import plus

@@ -12,8 +12,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from billing.models import Debit, DebitBatch, Link, Movement, Payment, Reversal, Suggestion
 from billing.rules.matching import Book, Match, Portion
-from billing.services import debits, ledger
-from billing.services.book import open_book
+from billing.services.bank import debits
+from billing.services.bank.book import open_book
+from billing.services.receivables import ledger
 from billing.signals import balances_changed
 from common.bulk import batched, fetch, grouped, insert, save_all
 from common.models import Counter, User

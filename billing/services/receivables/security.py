@@ -7,8 +7,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.models import Payment
-from billing.services import ledger
 from billing.services.deposits import asking
+from billing.services.receivables import ledger
 from common.errors import Invalid
 from common.models import Counter, User
 from common.money import format_euros, total

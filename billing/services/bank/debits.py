@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from billing.formats import direct_debit
 from billing.formats.debit_reports import reason_label
 from billing.models import Debit, DebitBatch, Invoice, Mandate, Payment, in_a_plan
-from billing.services import ledger
+from billing.services.receivables import ledger
 from billing.signals import balances_changed
 from common import clock
 from common.bulk import BATCH, batched, fetch, save_all

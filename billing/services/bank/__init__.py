@@ -1,0 +1,1 @@
+"""From the bank's files to payments: statements, matching, what a person decides, and direct debits."""
