@@ -43,7 +43,7 @@ def grouped(items: Iterable[T], key: Callable[[T], K]) -> defaultdict[K, list[T]
     return groups
 
 
-def fetch(rows: models.QuerySet[M], field: str, values: Iterable[Any]) -> list[M]:
+def fetch(rows: models.QuerySet[Any, T], field: str, values: Iterable[Any]) -> list[T]:
     """`filter(field__in=values)`, for more values than one query can carry."""
     wanted = sorted({value for value in values if value is not None})
     are_ids = all(type(value) is int for value in wanted)

@@ -7,10 +7,10 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from billing.models import UNPAID_SUPPLY, Invoice, in_a_plan
-from common.bulk import batched
+from common.bulk import batched, fetch
 from common.models import User
 from common.models.fields import money_sum
 from common.speed import id_list, without_gc
@@ -52,7 +52,10 @@ def advance(customer_ids: Collection[int], today: date, author: User | None = No
 @transaction.atomic
 def react(customer_ids: Collection[int], today: date, author: User | None = None, **kwargs: Any) -> None:
     """Something changed. Step back at once where the rules say so, and leave steps forward to the run."""
-    for batch in batched(sorted(customer_ids), CHUNK):
+    Customer.objects.lock(customer_ids)
+    # Most customers have no case, and an import names them by the thousand.
+    live = Case.objects.filter(IS_OPEN | ~Q(supply=Supply.ON)).values_list("contract__customer_id", flat=True)
+    for batch in batched(sorted(set(fetch(live, "contract__customer_id", customer_ids))), CHUNK):
         _work(batch, today, author, forward=False)
 
 
