@@ -19,8 +19,7 @@ from common.tables import Sheet, read_sheets, read_table
 from common.tables.encoding import opening
 from common.tables.files import NotATable
 from common.tables.header import find_header, spellings
-from contracts.formats.prices import read_prices
-from contracts.formats.prices_found import NotPrices
+from contracts.formats.prices import NotPrices, read_prices
 
 Summary = dict[str, Any]
 

@@ -10,8 +10,8 @@ from common.forms import StyledForm
 from common.money import format_number
 from common.tables import parse_number
 from common.workdays import plus_months
-from contracts.formats.prices_cells import Month
-from contracts.formats.prices_found import in_our_unit
+from contracts.formats.prices.cells import Month
+from contracts.formats.prices.found import in_our_unit
 from contracts.models.index import ORIGIN_LENGTH
 from contracts.rules.bands import BANDS, Band
 from contracts.rules.market import Index

@@ -17,7 +17,7 @@ from common.admin.screens import Register
 from common.money import format_number
 from common.workdays import plus_months
 from contracts.admin.index_forms import ForwardsForm, MonthForm
-from contracts.formats.prices_cells import Month
+from contracts.formats.prices.cells import Month
 from contracts.models import IndexValue
 from contracts.rules.market import Index
 from contracts.rules.means import unit_of

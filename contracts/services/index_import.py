@@ -10,9 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from common.importing import Importer
 from common.workdays import Calendar, plus
-from contracts.formats import prices_long
-from contracts.formats.prices import read_prices
-from contracts.formats.prices_found import Prices
+from contracts.formats.prices import Prices, plain_table, read_prices
 from contracts.models import IndexDay
 from contracts.rules import means
 from contracts.rules.bands import Band
@@ -43,7 +41,7 @@ class IndicesImporter(Importer):
         "the monthly PUN by band; or a table like the template."
     )
     permission = "contracts.add_indexvalue"
-    columns = prices_long.COLUMNS
+    columns = plain_table.COLUMNS
 
     SAMPLE_ROWS = 100
 

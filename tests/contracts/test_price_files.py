@@ -8,9 +8,8 @@ import pytest
 from backoffice.inspection import inspect
 from billing.formats.statements import NotAStatement, read_statements
 from common.errors import Refusal
-from contracts.formats.prices import read_prices
-from contracts.formats.prices_cells import Month
-from contracts.formats.prices_found import NotPrices
+from contracts.formats.prices import NotPrices, read_prices
+from contracts.formats.prices.cells import Month
 from tests.bank import camt, credit
 from tests.contracts.price_files import by_band, days, gme_workbook, gme_xml, in_quarters, table, zipped
 from tests.files import SAMPLES, faults

@@ -5,9 +5,9 @@ from django.utils.translation import gettext as _
 from common import xml
 from common.errors import Refusal
 from common.tables import archives
-from contracts.formats.prices_found import NotPrices, Prices
-from contracts.formats.prices_tables import read_price_table
-from contracts.formats.prices_xml import read_xml
+from contracts.formats.prices.found import NotPrices, Prices
+from contracts.formats.prices.gme_xml import read_xml
+from contracts.formats.prices.tables import read_price_table
 
 _NAMES_SHOWN = 5
 

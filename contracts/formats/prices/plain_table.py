@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy
 from common.errors import Invalid
 from common.tables import Choice, Column, Day, Number, Row, YesNo
 from common.workdays import Calendar, plus
-from contracts.formats.prices_cells import Month, Price, PriceUnit
-from contracts.formats.prices_found import Prices, in_our_unit
+from contracts.formats.prices.cells import Month, Price, PriceUnit
+from contracts.formats.prices.found import Prices, in_our_unit
 from contracts.rules.bands import Band
 from contracts.rules.market import Index
 from contracts.rules.means import QUARTERS, Series, Unit

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from common.errors import Invalid, Refusal
 from common.tables import Column, Day, Number, Row, Sheet, normalise_header, read_sheets, read_table
 from common.tables.header import find_header, spellings
-from contracts.formats import prices_long
-from contracts.formats.prices_cells import Month, Price
-from contracts.formats.prices_found import NotPrices, Prices, in_our_unit
+from contracts.formats.prices import plain_table
+from contracts.formats.prices.cells import Month, Price
+from contracts.formats.prices.found import NotPrices, Prices, in_our_unit
 from contracts.rules.bands import Band
 from contracts.rules.market import Index
 from contracts.rules.means import Unit, unit_of
@@ -50,7 +50,7 @@ def _price(row: Row, column: str, index: Index, unit: Unit, *, is_hourly: bool =
 def _add_gme(row: Row, prices: Prices) -> None:
     price = _price(row, "PUN", Index.PUN, Unit.MWH, is_hourly=True)
     is_quarter = row["quarto"] is not None
-    prices.add_pun(row.line, row["data"], prices_long.position(row), price, is_quarter=is_quarter)
+    prices.add_pun(row.line, row["data"], plain_table.position(row), price, is_quarter=is_quarter)
 
 
 def _add_portal(row: Row, prices: Prices) -> None:
@@ -66,7 +66,7 @@ def _add_bands(row: Row, prices: Prices) -> None:
             prices.add_month(row.line, Index.PUN, row["mese"], band, _price(row, band, Index.PUN, Unit.KWH))
 
 
-LONG = Layout(prices_long.COLUMNS, prices_long.add_row, has_spare_columns=False)
+LONG = Layout(plain_table.COLUMNS, plain_table.add_row, has_spare_columns=False)
 GME = Layout(
     (
         Column("data", Day(), aliases=("Data/Date (YYYYMMDD)", "Data/Date", "Date")),

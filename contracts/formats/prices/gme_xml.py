@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from common import xml
 from common.errors import Invalid
 from common.tables import Number, decimal_mark, parse_date, parse_number
-from contracts.formats.prices_found import NotPrices, Prices, in_our_unit
+from contracts.formats.prices.found import NotPrices, Prices, in_our_unit
 from contracts.rules.market import Index
 from contracts.rules.means import Unit
 
