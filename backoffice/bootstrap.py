@@ -5,7 +5,8 @@ from typing import Any
 from django.conf import settings
 
 from backoffice.permissions import PERMISSIONS
-from billing.services import rates, tariffs
+from billing.services.pricing import tariffs
+from billing.services.receivables import rates
 from common import guards, installation, roles
 from common.commands import database_is_migrated
 from contracts.models import Customer, SupplyPoint

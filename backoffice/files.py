@@ -2,15 +2,15 @@
 
 from backoffice.security.export import ACTIVITY
 from billing.services import exports as billing
-from billing.services.invoice_import import InvoicesImporter
-from billing.services.item_export import ITEMS
-from billing.services.mandate_import import MandatesImporter
-from billing.services.payment_import import PaymentsImporter
+from billing.services.bank.mandate_import import MandatesImporter
+from billing.services.bank.statement_import import StatementsImporter
+from billing.services.metering.reading_import import ReadingsImporter
 from billing.services.price_changes.export import PRICE_NOTICES
-from billing.services.reading_import import ReadingsImporter
+from billing.services.pricing.tariff_import import TariffsImporter
+from billing.services.receivables.invoice_import import InvoicesImporter
+from billing.services.receivables.item_export import ITEMS
+from billing.services.receivables.payment_import import PaymentsImporter
 from billing.services.sdi.receipts import SdiReceiptsImporter
-from billing.services.statement_import import StatementsImporter
-from billing.services.tariff_import import TariffsImporter
 from billing.services.volture.export import VOLTURE
 from common.exporting import Export
 from common.importing import Importer

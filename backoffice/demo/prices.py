@@ -6,7 +6,7 @@ from decimal import Decimal
 from backoffice.demo import spot_prices, staff
 from backoffice.demo.portfolio import ORIGIN
 from billing.models import GasTax, Tariff
-from billing.services import sheets
+from billing.services.pricing import sheets
 from common.roles import Role
 from common.workdays import plus, plus_months
 from contracts.models import Commodity, IndexValue, Offer

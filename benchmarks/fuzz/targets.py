@@ -17,8 +17,8 @@ from billing.formats.fatturapa import read_invoices
 from billing.formats.metering import read_metering
 from billing.formats.sdi.receipts import read_receipts
 from billing.formats.statements import read_statements
-from billing.services import checks
-from billing.services.simulation import simulate
+from billing.services.pricing.simulation import simulate
+from billing.services.receivables import checks
 from common import pec
 from common.errors import Refusal
 from common.tables import read_table

@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 from backoffice.demo import prices, staff
 from benchmarks.simulation.world import FIRST_DAY, Fault, World, expect_same
 from billing.models import Bill, Draft, Invoice, Reading
-from billing.services import readings
 from billing.services.bills import issuing, runs
-from billing.services.invoice_import import InvoicesImporter
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering import readings
+from billing.services.metering.reading_import import ReadingsImporter
+from billing.services.receivables.invoice_import import InvoicesImporter
 from common.bulk import grouped
 from common.roles import Role
 from common.workdays import month_end, plus, plus_months

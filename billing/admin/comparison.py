@@ -10,7 +10,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from billing.models import GasTax
 from billing.rules.pricing import Bill, Section, Supply
-from billing.services.estimates import Estimator, use_of
+from billing.services.pricing.estimates import Estimator, use_of
 from common.admin.actions import Action
 from common.errors import Refusal
 from common.forms import NumberField, StyledForm

@@ -17,8 +17,8 @@ from billing.admin import reading_actions as actions
 from billing.models import Reading
 from billing.models.reading import BASES
 from billing.rules.metering.readings import Backwards
-from billing.services import consumption, reading_words
-from billing.services.consumption import Month
+from billing.services.metering import consumption, reading_words
+from billing.services.metering.consumption import Month
 from common.admin.actions import Action
 from common.admin.columns import first_those
 from common.workdays import plus, plus_months

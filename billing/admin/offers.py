@@ -12,8 +12,8 @@ from billing.admin.comparison import SECTIONS, CompareOffers
 from billing.admin.price_changes.actions import SetRenewal
 from billing.models import Sheet
 from billing.rules.pricing import Section
-from billing.services import sheets
-from billing.services.estimates import Estimator
+from billing.services.pricing import sheets
+from billing.services.pricing.estimates import Estimator
 from common import clock
 from common.admin.actions import Action, Download, may
 from common.admin.columns import badge, two_lines

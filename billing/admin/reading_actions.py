@@ -14,9 +14,9 @@ from django.utils.translation import gettext_lazy
 from billing.admin import reading_forms
 from billing.admin.actions import ReasonForm
 from billing.models import Reading
-from billing.services import reading_words, readings
-from billing.services.logbook import LIVE
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering import reading_words, readings
+from billing.services.metering.logbook import LIVE
+from billing.services.metering.reading_import import ReadingsImporter
 from common.admin.actions import Action
 from common.errors import Refusal
 from contracts.models import SupplyPoint

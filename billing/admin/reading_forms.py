@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing.services.readings import SERIAL_LENGTH
+from billing.services.metering.readings import SERIAL_LENGTH
 from common.forms import NumberField, StyledForm
 from common.tables.limits import MAX_FILE_BYTES
 from contracts.models import SupplyPoint

@@ -12,8 +12,8 @@ from django.utils.translation import pgettext
 
 from billing.admin import reading_actions as actions
 from billing.models import Reading
-from billing.services import reading_words
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering import reading_words
+from billing.services.metering.reading_import import ReadingsImporter
 from common.admin.actions import Button
 from common.admin.columns import badge, first_those, two_lines
 from common.admin.screens import Register

@@ -15,9 +15,9 @@ from billing.models import GasTax, Tariff
 from billing.rules.pricing import Supply, Usage, Use, price
 from billing.rules.pricing.electricity import BTA_LIMITS_KW
 from billing.rules.pricing.gas import BRACKETS
-from billing.services import tariffs
-from billing.services.tariff_import import TariffsImporter
-from billing.services.tariff_keys import meaning
+from billing.services.pricing import tariffs
+from billing.services.pricing.tariff_import import TariffsImporter
+from billing.services.pricing.tariff_keys import meaning
 from common import clock
 from common.admin.actions import Button
 from common.admin.columns import badge, two_lines

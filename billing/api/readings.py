@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from billing.models import Reading
 from billing.rules.metering.readings import Basis
-from billing.services import readings, reported_readings
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering import readings
+from billing.services.metering.reading_import import ReadingsImporter
 from common.api import fields, filters
 from common.api.serializers import ModelInput, ModelOutput, example
 from common.api.views import Creatable, Readable, Stored
@@ -86,5 +86,5 @@ class Readings(Readable, Creatable):
             return Stored(readings.record_self_reading(point, day, dials, self.today, self.user))
         self.require(ReadingsImporter.permission)
         row = readings.new(point, day, dials, kind, **data)
-        reported_readings.record(row, self.today, ORIGIN, self.user)
+        readings.record_reported(row, self.today, ORIGIN, self.user)
         return Stored(row)

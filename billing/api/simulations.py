@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from billing.rules.pricing import Section
-from billing.services import simulation
+from billing.services.pricing import simulation
 from common.api import fields
 from common.api.serializers import Input, Output, example
 from common.api.views import Resource

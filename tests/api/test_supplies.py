@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from billing.models import Reading
-from billing.services import readings
+from billing.services.metering import readings
 from common import clock, pdf
 from contracts.models import Application, CareLetter, Contract, Customer, Distributor, Offer, SupplyPoint
 from contracts.services import care

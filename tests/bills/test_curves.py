@@ -7,7 +7,7 @@ import pytest
 
 from billing.models import Curve, GasTax
 from billing.services.bills import explanation
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering.reading_import import ReadingsImporter
 from contracts.rules.means import Series
 from contracts.services import indices
 from tests.billed import Billed, amounts, stretch_tariffs

@@ -27,7 +27,9 @@ from billing.models import (
     Statement,
     Tariff,
 )
-from billing.services import item_export, ledger, reconciliation, sheets, tariffs
+from billing.services.bank import reconciliation
+from billing.services.pricing import sheets, tariffs
+from billing.services.receivables import item_export, ledger
 from common import clock, pec
 from common.models import Message, User
 from common.roles import Role

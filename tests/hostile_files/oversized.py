@@ -188,7 +188,7 @@ def readers():
     from billing.formats.metering import read_metering
     from billing.formats.sdi.receipts import read_receipts
     from billing.formats.statements import read_statements
-    from billing.services.simulation import simulate
+    from billing.services.pricing.simulation import simulate
     from common.pec import read_receipt
     from common.tables import read_sheets
     from contracts.formats import voltura_form

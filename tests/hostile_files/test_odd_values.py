@@ -10,7 +10,7 @@ from billing.formats.fatturapa import read_invoices
 from billing.formats.json_file import read_json
 from billing.formats.statements import read_statements
 from billing.models import Mandate
-from billing.services.simulation import simulate
+from billing.services.pricing.simulation import simulate
 from common.errors import Refusal
 from contracts.formats.prices import read_prices
 from tests.bank import camt, credit

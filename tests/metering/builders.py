@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from billing.models import Curve
 from billing.rules.metering.readings import Basis, MeterEvent, Reading
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering.reading_import import ReadingsImporter
 from contracts.rules.bands import BANDS, Band
 from tests.story import day, make_contract
 

@@ -7,8 +7,8 @@ from django.test.utils import CaptureQueriesContext
 
 from backoffice.inspection import inspect
 from billing.models import Reading
-from billing.services import readings
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering import readings
+from billing.services.metering.reading_import import ReadingsImporter
 from common.tables import write_template
 from tests.files import faults
 from tests.metering.builders import TODAY, curve_file, curve_of, dials, load, stored, supply, table, zipped

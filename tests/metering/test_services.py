@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from billing.rules.metering.readings import Basis, intervals
-from billing.services import metering, readings
+from billing.services.metering import readings
+from billing.services.metering.meters import of_contracts
 from common.errors import Refusal
 from contracts.models import Contract
 from tests.metering.builders import TODAY, curve_file, dials, load, stored, supply, table
@@ -99,7 +100,7 @@ def test_a_reading_on_a_handover_day_closes_one_contract_and_opens_the_next(djan
     load(table(old.point, "31/12/2025;0", "01/02/2026;310", "28/02/2026;590", "05/03/2026;1"))
     load(curve_file({"27/02/2026": ["0,1"] * 96}), point=old.point.code)
     with django_assert_num_queries(3):
-        meters = metering.of_contracts([old, new])
+        meters = of_contracts([old, new])
 
     def days(contract):
         return sorted(f"{each.day:%d/%m}" for each in meters[contract.pk].readings)

@@ -16,7 +16,7 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from billing.models import Curve
-from billing.services import tariffs
+from billing.services.pricing import tariffs
 from common.models import ClosingDay, Document, User
 from contracts.models import CareEvent
 from tests.billed import Billed, stretch_tariffs

@@ -9,7 +9,7 @@ from django.db import IntegrityError
 from pypdf import PdfReader
 
 from billing.models import Sheet
-from billing.services import sheets
+from billing.services.pricing import sheets
 from contracts.models import Contract, GeneralTerms, Offer, Seller
 from contracts.rules.market import Index
 from contracts.services import offers

@@ -8,8 +8,8 @@ from django.core.management import call_command
 
 from billing.models import GasTax, Sheet
 from billing.rules.pricing import Section, Supply, Use, price
-from billing.services import tariffs
-from billing.services.sheet_content import SheetContent
+from billing.services.pricing import tariffs
+from billing.services.pricing.sheet_content import SheetContent
 from contracts.models import Offer
 from contracts.rules.bands import Band
 from contracts.rules.market import Index, Market

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from billing.rules.pricing import Section, Supply, Use, price
-from billing.services import tariffs
-from billing.services.simulation import simulate
+from billing.services.pricing import tariffs
+from billing.services.pricing.simulation import simulate
 from common.errors import Refusal
 from common.workdays import plus
 from contracts.rules.bands import Band

@@ -3,9 +3,9 @@ from decimal import Decimal
 import pytest
 
 from billing.models import Tariff
-from billing.services import tariffs
-from billing.services.tariff_import import TariffsImporter
-from billing.services.tariff_keys import meaning
+from billing.services.pricing import tariffs
+from billing.services.pricing.tariff_import import TariffsImporter
+from billing.services.pricing.tariff_keys import meaning
 from tests.files import TODAY, faults
 from tests.story import day
 

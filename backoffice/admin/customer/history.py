@@ -18,7 +18,7 @@ from django.utils.translation import gettext as _
 
 from backoffice.services import details
 from billing.models import Invoice, Mandate, Reading, Reversal, Sending
-from billing.services import reading_words
+from billing.services.metering import reading_words
 from common.admin.actions import may
 from common.admin.columns import record_url
 from common.bulk import grouped

@@ -14,7 +14,7 @@ from django.utils.translation import pgettext
 from billing.admin import reading_actions
 from billing.admin.consumption import ContractSelfReading, bars_of
 from billing.rules.metering.readings import Backwards
-from billing.services import consumption, reading_words
+from billing.services.metering import consumption, reading_words
 from common.admin.actions import Button, may
 from common.admin.columns import badge, record_url
 from common.templatetags.fornitura import day

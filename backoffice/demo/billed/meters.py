@@ -7,7 +7,7 @@ from backoffice.demo import portfolio, prices, staff
 from backoffice.demo.billed import usage
 from backoffice.demo.billed.cast import SUPPLIES, Bands, Supply
 from billing.models import Reading
-from billing.services import curves, readings
+from billing.services.metering import curves, readings
 from common.roles import Role
 from common.workdays import Calendar, plus
 from contracts.models import Contract, SupplyPoint

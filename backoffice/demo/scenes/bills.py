@@ -7,8 +7,9 @@ from backoffice.demo import staff
 from backoffice.demo.billed import cast, sdi, usage
 from backoffice.demo.script import contract_of, on
 from billing.models import Bonus, Item, Transmission
-from billing.services import items, readings
 from billing.services.bills import issuing, runs
+from billing.services.metering import readings
+from billing.services.receivables import items
 from billing.services.sdi import batches
 from common.roles import Role
 from contracts.models import Customer

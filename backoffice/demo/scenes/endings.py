@@ -12,8 +12,8 @@ from backoffice.demo.billed.cast import HAS_DUAL_FUEL
 from backoffice.demo.cast import LAST_DAY, Habit, Kind, character_of, code_of
 from backoffice.demo.script import on
 from billing.rules.metering.rebuilding import Method
-from billing.services import readings
 from billing.services.endings import fraud, measures, quote, withdrawal
+from billing.services.metering import readings
 from billing.services.service_requests import outcomes, sending
 from common.errors import Refusal
 from common.roles import Role

@@ -5,7 +5,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from backoffice.files import IMPORTERS
-from billing.services.reading_import import ReadingsImporter
+from billing.services.metering.reading_import import ReadingsImporter
 from common import clock, commands
 from common.errors import Refusal
 from common.importing import Importer

@@ -5,7 +5,7 @@ from typing import Any
 
 from billing.admin.volture import words
 from billing.models import Draft, Reading
-from billing.services import reading_words
+from billing.services.metering import reading_words
 from billing.services.volture import assessment, closing
 from common.admin.columns import link
 from contracts.admin.care_letters import state_badge

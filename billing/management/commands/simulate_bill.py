@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 
-from billing.services.simulation import simulate
+from billing.services.pricing.simulation import simulate
 from common import commands
 
 

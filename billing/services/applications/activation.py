@@ -12,9 +12,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Item, Mandate, Reading
-from billing.services import items, readings
 from billing.services.applications import steps
 from billing.services.deposits.signing import ask_at_signing
+from billing.services.metering import readings
+from billing.services.receivables import items
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.money import ZERO

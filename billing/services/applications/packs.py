@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from stdnum import iban
 
 from billing.models import Sheet
-from billing.services import sheets
+from billing.services.pricing import sheets
 from common import pdf
 from common.errors import Refusal
 from common.models import Document, User

@@ -14,8 +14,8 @@ from billing.rules.bills.doubts import Doubt, doubts
 from billing.rules.bills.facts import Facts, Unbillable
 from billing.rules.metering.consumption import NothingToEstimateFrom
 from billing.rules.metering.readings import Backwards
-from billing.services import tariffs
 from billing.services.bills.gather import Gathered
+from billing.services.pricing import tariffs
 from common.errors import Refusal
 from common.money import format_euros
 from common.workdays import month_end, plus

@@ -30,10 +30,12 @@ from billing.rules.bills.heading import Offer as WordedOffer
 from billing.rules.bills.periods import Cycle
 from billing.rules.deposit_interest import still_held
 from billing.rules.pricing import Supply
-from billing.services import items, metering, rates, tariffs
 from billing.services.bills import earlier, heading, messages
 from billing.services.deposits import holding
+from billing.services.metering.meters import Meters
 from billing.services.price_changes import rights
+from billing.services.pricing import tariffs
+from billing.services.receivables import items, rates
 from common import clock
 from common.bulk import fetch, grouped
 from common.errors import Refusal
@@ -98,7 +100,7 @@ class Gathered:
         self.first_run: date = BillingRun.objects.aggregate(first=Min("month"))["first"] or month
         self.contracts = _contracts(contract_ids)
         self.offers = Offer.objects.published().in_bulk()
-        self.meters = metering.Meters(self.contracts)
+        self.meters = Meters(self.contracts)
         self.bills = earlier.of_contracts(contract_ids)
         self.waiting = _by(items.waiting(), "contract_id", contract_ids)
         deposits = Item.objects.filter(

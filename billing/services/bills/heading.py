@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from billing.rules.bills import heading
 from billing.rules.bills.facts import Unbillable
 from billing.rules.pricing import Supply
-from billing.services.estimates import use_of
+from billing.services.pricing.estimates import use_of
 from common.workdays import plus, plus_months
 from contracts.models import Contract, Customer, Offer, Seller, SupplyPoint
 from contracts.models.address import Addressed

@@ -11,7 +11,7 @@ from billing.models import Bill, Invoice
 from billing.rules.bills.content import Content, Group
 from billing.rules.bills.facts import Unbillable
 from billing.services.bills import heading
-from billing.services.estimates import Estimator
+from billing.services.pricing.estimates import Estimator
 from common.errors import Refusal
 from common.money import to_cents, total
 from common.workdays import plus_months

@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Bill, Item, Reading
-from billing.services import items, readings
+from billing.services.metering import readings
+from billing.services.receivables import items
 from billing.services.service_requests import request_concluded, steps
 from common.errors import Invalid, Refusal
 from common.models import User

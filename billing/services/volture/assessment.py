@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import UNPAID_SUPPLY, Invoice, Mandate
-from billing.services import readings
+from billing.services.metering import readings
 from common.errors import Invalid, Refusal
 from common.models.fields import money_sum
 from common.money import ZERO

@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Item, Mandate
 from billing.rules.metering.readings import Basis
-from billing.services import items, reading_words, readings
 from billing.services.deposits.signing import ask_at_signing
+from billing.services.metering import reading_words, readings
+from billing.services.receivables import items
 from billing.services.service_requests import steps as service_requests
 from billing.services.volture import assessment, closing, holder_changed, letters
 from common.errors import Refusal

@@ -3,7 +3,7 @@
 from datetime import date
 
 from billing.models import Mandate
-from billing.services import reading_words
+from billing.services.metering import reading_words
 from common.models import User
 from contracts.models import CareLetter, Voltura
 from contracts.services.care import Subject

@@ -8,9 +8,9 @@ from io import BytesIO
 from pypdf import PdfWriter
 
 from billing.models import Sheet
-from billing.services import sheets
 from billing.services.applications import activation, daily, signing, steps
 from billing.services.applications.orders import Order, Supply
+from billing.services.pricing import sheets
 from common.models import Document
 from contracts.models import Application, CareLetter, Offer, Seller
 from contracts.models.application import Pack

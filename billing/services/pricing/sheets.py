@@ -9,7 +9,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.models import Sheet
-from billing.services.sheet_content import SheetContent
+from billing.services.pricing.sheet_content import SheetContent
 from common import pdf
 from common.errors import Refusal
 from common.models import Document, User

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 
 from billing.models import Reading
 from billing.rules.metering.readings import Backwards, Basis, MeterEvent, intervals, serials_differ
-from billing.services import reading_words
-from billing.services.logbook import LIVE, Logbook, Page, State, slot
+from billing.services.metering import reading_words
+from billing.services.metering.logbook import LIVE, Logbook, Page, State, slot
 from common.bulk import grouped
 from common.errors import Invalid, Refusal
 from common.models import User
@@ -88,6 +88,15 @@ def record_self_reading(
     if not record_all([row], today, _("Typed in"), author):
         raise Refusal(_("This reading is already recorded."))
     return row
+
+
+@transaction.atomic
+def record_reported(row: Reading, today: date, origin: str, author: User | None) -> None:
+    """The distributor's, from another system. As with a file, one that comes again undoes no decision."""
+    check(row, today)
+    if Logbook([row.point]).pages[row.point_id].twins(row):
+        raise Refusal(_("This reading is already recorded."))
+    record_all([row], today, origin, author)
 
 
 def _open(reading: Reading) -> tuple[Logbook, Page, Reading]:

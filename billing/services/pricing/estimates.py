@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from billing.rules.pricing import Bill, Supply, Use, price, typical
-from billing.services import tariffs
+from billing.services.pricing import tariffs
 from common.workdays import plus, plus_months
 from contracts.models import Customer, Offer
 from contracts.rules.bands import Band

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from billing.models import Sheet
 from billing.rules.pricing import Section, Supply
 from billing.rules.pricing.sale import index_of
-from billing.services import tariffs
-from billing.services.estimates import Estimator
+from billing.services.pricing import tariffs
+from billing.services.pricing.estimates import Estimator
 from common.charts import line_chart
 from common.errors import Refusal
 from common.money import format_number

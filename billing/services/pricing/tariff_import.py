@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Tariff
-from billing.services.tariff_keys import meaning
+from billing.services.pricing.tariff_keys import meaning
 from common.errors import Refusal
 from common.history import Changes
 from common.importing import BadRow, Importer

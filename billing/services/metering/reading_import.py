@@ -14,8 +14,8 @@ from billing.formats.metering.load_curve import pod_in
 from billing.models import Reading
 from billing.models.reading import BASES
 from billing.rules.metering.readings import Basis, MeterEvent
-from billing.services import curves, reading_words, readings
-from billing.services.logbook import LIVE, Logbook, Page, State, slot
+from billing.services.metering import curves, reading_words, readings
+from billing.services.metering.logbook import LIVE, Logbook, Page, State, slot
 from common.bulk import fetch, grouped
 from common.errors import Invalid, Refusal
 from common.importing import Importer, Report

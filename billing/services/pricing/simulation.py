@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 
 from billing.formats.json_file import read_json
 from billing.rules.pricing import Bill, Section, Supply, Usage, Use, price
-from billing.services import tariffs
-from billing.services.estimates import Estimator
+from billing.services.pricing import tariffs
+from billing.services.pricing.estimates import Estimator
 from common.errors import Refusal
 from common.workdays import month_end, plus_months
 from contracts.models import Commodity, Offer

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from billing.rules.metering.consumption import Metering, NothingToEstimateFrom, Piece, added, months
 from billing.rules.metering.readings import Basis
-from billing.services import metering
+from billing.services.metering.meters import of_contracts
 from contracts.models import SupplyPoint
 from contracts.rules.bands import Band
 
@@ -27,7 +27,7 @@ class Month:
 def monthly(point: SupplyPoint, first: date, last: date) -> list[Month]:
     """Over all the point's contracts. Raises `Backwards` if two actual readings contradict."""
     contracts = list(point.contracts.select_related("point"))
-    meters = metering.of_contracts(contracts)
+    meters = of_contracts(contracts)
     found = []
     for start, end in months(first, last):
         pieces: list[Piece] = []
