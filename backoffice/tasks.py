@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from backoffice.api import idempotency
-from backoffice.reports import background, mailing, schedules
+from backoffice.reports.jobs import background, mailing, schedules
 from common import clock
 
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from backoffice import checkup
 from backoffice.admin import price_gaps
-from backoffice.reports import mailing
+from backoffice.reports.jobs import mailing
 from billing.models import BillingRun, Reading
 from billing.models.rate import INDICES
 from billing.services.bank.statement_import import StatementsImporter

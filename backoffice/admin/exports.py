@@ -3,7 +3,7 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
 from backoffice.files import EXPORTS
-from backoffice.reports import background
+from backoffice.reports.jobs import background
 from common import clock
 from common.admin.actions import download, may
 from common.admin.columns import record_url

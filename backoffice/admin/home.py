@@ -11,7 +11,7 @@ from django.utils.translation import pgettext
 
 from backoffice.admin.alerts import alerts
 from backoffice.admin.desks import URGENCY, desks, role_of
-from backoffice.reports.glance import key_figures
+from backoffice.reports.key_figures import key_figures
 from billing.models import Invoice, Payment
 from billing.services.receivables.invoice_import import InvoicesImporter
 from billing.services.receivables.payment_import import PaymentsImporter

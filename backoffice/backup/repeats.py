@@ -5,7 +5,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from backoffice.models import ReportSchedule
-from backoffice.reports.schedules import next_due
+from backoffice.reports.jobs.schedules import next_due
 from billing.models import BillingChunk
 from common.models import Message
 

@@ -1,10 +1,10 @@
 """What a report is asked, and what every report has."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum, auto
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 from django.db.models import Q
@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from backoffice.reports.shapes import Pick, Result, Table
-from common.workdays import plus_months
+from common.workdays import month_end, plus_months
 
 # Each filter, and where a contract keeps it.
 FILTERS = {
@@ -47,16 +47,27 @@ class Query:
     customer_kind: str = ""
     distributor: int | None = None
 
-    @property
-    def is_filtered(self) -> bool:
-        return any(getattr(self, name) for name in FILTERS)
-
     def contracts(self, path: str = "contract") -> Q:
         """The filters, for rows that reach a contract by this path. Contracts themselves have none."""
         prefix = f"{path}__" if path else ""
         return Q(
             **{prefix + field: value for name, field in FILTERS.items() if (value := getattr(self, name))}
         )
+
+    @property
+    def so_far(self) -> Self:
+        """The period, without the days that are not seen."""
+        return replace(self, last=min(self.last, self.as_of))
+
+    def within(self, month: date | None) -> Self:
+        """The part of the period that falls in a month, or all of it."""
+        if month is None:
+            return self
+        return replace(self, first=max(self.first, month), last=min(self.last, month_end(month)))
+
+    @property
+    def days(self) -> tuple[date, date]:
+        return self.first, self.last
 
     def months(self) -> Iterator[date]:
         month = self.first.replace(day=1)

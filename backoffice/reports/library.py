@@ -1,3 +1,5 @@
+"""Every report, by its slug, in the order of the shelves."""
+
 from backoffice.reports import accounts, arrears, quality, receivables, sales
 from backoffice.reports.base import Report
 

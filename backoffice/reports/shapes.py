@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import Literal
 
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 Value = StrOrPromise | date | Decimal | int | None
@@ -51,6 +52,11 @@ class Table:
     total: Sequence[Cell] | None = None
     size: int | None = None  # a generator's number of rows, for paging and progress
     note: StrOrPromise = ""
+
+
+def total_row(columns: Sequence[Column], *sums: Cell) -> list[Cell]:
+    """With these sums under the last columns."""
+    return [_("Total"), *[None] * (len(columns) - len(sums) - 1), *sums]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from backoffice import tasks
 from backoffice.models import ReportFile
-from backoffice.reports import background
+from backoffice.reports.jobs import background
 from common import jobs
 from tests.browser.test_arrears import menu
 from tests.reports.sample import samples  # noqa: F401

@@ -6,9 +6,9 @@ import pytest
 from django.db.models import Sum
 
 from backoffice.privacy import erasure
-from backoffice.reports import documents
 from backoffice.reports.accounts import Excise, Journal, TvLicence, VatRegister
 from backoffice.reports.sales import Revenue
+from backoffice.reports.shared import documents
 from billing.models import Bill, Invoice, Transmission
 from billing.services.sdi import batches
 from common import guards

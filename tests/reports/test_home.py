@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from backoffice import tasks
 from backoffice.models import ReportFile
-from backoffice.reports import background
+from backoffice.reports.jobs import background
 from billing.models import BillingRun, Draft, Tariff
 from common import clock
 from contracts.models import IndexValue
@@ -59,7 +59,7 @@ def test_key_figures_come_from_the_reports_and_are_not_summed_on_each_load(home,
     figures = home("2026-02-02")["figures"]
     assert "overdue" in figures[0].label.lower() and figures[0].text == "100,00\xa0€"
     assert figures[3].text == "1"
-    assert all(figure.text in client.get(figure.url).text for figure in figures)
+    assert all(figure.text and figure.text in client.get(figure.url).text for figure in figures)
     with CaptureQueriesContext(connection) as queries:
         client.get("/admin/")
     assert not [each for each in queries if "SUM(" in each["sql"] and "billing_" in each["sql"]]

@@ -4,8 +4,8 @@ from itertools import count
 
 import pytest
 
-from backoffice.reports.ledger import Ledger
 from backoffice.reports.receivables import Ageing, Debtors, Dso, UnpaidRatio, debtors
+from backoffice.reports.shared.ledger import Ledger
 from billing.models import Adjustment, Invoice, Movement, Payment, SecurityRequest
 from billing.rules.matching import Portion
 from billing.services.bank import reconciliation

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from backoffice import tasks
 from backoffice.models import ReportFile
-from backoffice.reports import background, progress
+from backoffice.reports.jobs import background, progress
 from backoffice.reports.questions import ask
 from common import clock, jobs
 from tests.reports.sample import Secrets, Takings, samples, url  # noqa: F401

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from backoffice.files import EXPORTS
-from backoffice.reports import writing
+from backoffice.reports.output import writing
 from common import commands
 from common.models import Access
 from common.tables import to_xlsx

@@ -7,7 +7,7 @@ from django.urls import reverse
 from backoffice.admin.reports import pages
 from backoffice.models.reports import Period
 from backoffice.reports import periods
-from backoffice.reports.display import in_words
+from backoffice.reports.output.display import in_words
 from backoffice.reports.shapes import Kind
 from common import charts
 from tests.reports.sample import samples, url  # noqa: F401

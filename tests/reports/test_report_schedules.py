@@ -9,7 +9,8 @@ from django.urls import reverse
 
 from backoffice import tasks
 from backoffice.models import ReportFile, ReportSchedule
-from backoffice.reports import library, mailing, periods, schedules
+from backoffice.reports import library, periods
+from backoffice.reports.jobs import mailing, schedules
 from common import clock, outbox
 from common.models import Access, Message, User
 from contracts.services import bundled

@@ -14,7 +14,7 @@ from django.utils.translation import pgettext
 from backoffice.admin.reports import pages
 from backoffice.models import ReportFile
 from backoffice.models.reports import Format
-from backoffice.reports import background, making
+from backoffice.reports.jobs import background, contents
 from backoffice.reports.questions import Question
 from common.admin.actions import Action
 from common.admin.columns import badge, two_lines
@@ -44,7 +44,7 @@ class FileAction(Action):
 
     @property
     def file(self) -> ReportFile:
-        return get_object_or_404(making.visible_to(self.user), pk=self.record.pk)
+        return get_object_or_404(contents.visible_to(self.user), pk=self.record.pk)
 
 
 class Fetch(FileAction):
@@ -53,7 +53,7 @@ class Fetch(FileAction):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         file = self.file
-        return FileResponse(making.open_content(file), filename=file.name, as_attachment=True)
+        return FileResponse(contents.open_content(file), filename=file.name, as_attachment=True)
 
 
 class Order(FileAction):
@@ -106,11 +106,11 @@ class ReportFileAdmin(Register):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ReportFile]:
         assert isinstance(request.user, User)
-        return making.visible_to(request.user).exclude(file_format=ReportFile.PAGE)
+        return contents.visible_to(request.user).exclude(file_format=ReportFile.PAGE)
 
     @admin.display(description=_("report"))
     def what(self, file: ReportFile) -> str:
-        return two_lines(making.title_of(file), " · ".join(value for _label, value in terms_of(file)))
+        return two_lines(contents.title_of(file), " · ".join(value for _label, value in terms_of(file)))
 
     @admin.display(description=_("format"))
     def kind(self, file: ReportFile) -> str:
@@ -127,7 +127,7 @@ class ReportFileAdmin(Register):
     def record_context(self, request: HttpRequest, record: ReportFile) -> dict[str, Any]:
         is_past_excel = record.rows_done >= MOST_ROWS and record.file_format in (Format.XLSX, Format.CSV)
         return pages.progress_of(request, record) | {
-            "title": making.title_of(record),
+            "title": contents.title_of(record),
             "terms": terms_of(record),
             "kept_until": record.finished_at and record.finished_at + background.FILES_KEPT,
             "is_past_excel": is_past_excel,

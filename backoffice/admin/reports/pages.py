@@ -20,9 +20,11 @@ from django.views import View
 from backoffice.admin.reports.forms import QuestionForm
 from backoffice.models import ReportFile
 from backoffice.models.reports import Format
-from backoffice.reports import background, library, making, writing
+from backoffice.reports import library
 from backoffice.reports.base import Shelf
-from backoffice.reports.display import SCREEN_ROWS, display
+from backoffice.reports.jobs import background, contents
+from backoffice.reports.output import writing
+from backoffice.reports.output.display import SCREEN_ROWS, display
 from backoffice.reports.periods import PRESETS
 from backoffice.reports.questions import PICK, Question, ask_about, permission_for
 from common import clock
@@ -124,7 +126,7 @@ class ReportPage(View):
         context = progress_of(self.request, page)
         if page.finished_at and not page.error:
             try:
-                with making.open_content(page) as content:
+                with contents.open_content(page) as content:
                     context["shown"] = self.paged(question, json.load(content))
             except Refusal as refusal:
                 context["refusal"] = str(refusal)

@@ -16,8 +16,9 @@ from backoffice.admin.reports.files import state_of, terms_of
 from backoffice.admin.reports.forms import filter_field
 from backoffice.models import ReportSchedule
 from backoffice.models.reports import Frequency, Period
-from backoffice.reports import library, mailing, schedules
+from backoffice.reports import library
 from backoffice.reports.base import FILTERS, Shelf
+from backoffice.reports.jobs import mailing, schedules
 from backoffice.reports.questions import ask_about, find
 from common import clock, outbox
 from common.admin.columns import badge, two_lines

@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 
 from backoffice.management.output import format_for, written_to
 from backoffice.models.reports import Format, Period
-from backoffice.reports import library, writing
+from backoffice.reports import library
 from backoffice.reports.base import FILTERS
+from backoffice.reports.output import writing
 from backoffice.reports.periods import days_of
 from backoffice.reports.questions import ask
 from common import access, clock, commands

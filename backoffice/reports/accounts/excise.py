@@ -9,21 +9,13 @@ from decimal import ROUND_HALF_UP, Decimal
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from backoffice.reports import documents
 from backoffice.reports.accounts.postings import Account, account_of
 from backoffice.reports.base import Query, Shelf
-from backoffice.reports.documents import Document
-from backoffice.reports.of_documents import OfDocuments
-from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Result, Table
-from backoffice.reports.tally import (
-    Share,
-    Tally,
-    Wording,
-    month_key,
-    month_labels,
-    so_far,
-    total_row,
-)
+from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Result, Table, total_row
+from backoffice.reports.shared import documents
+from backoffice.reports.shared.documents import Document, OfDocuments
+from backoffice.reports.shared.picks import Wording, month_key, month_labels
+from backoffice.reports.shared.tally import Share, Tally
 from billing.rules.bills.content import Content, Entry, Group, Month
 from common.money import format_number
 from contracts.rules.regions import REGION_OF, REGIONS
@@ -130,7 +122,7 @@ class Excise(OfDocuments):
     }
 
     def weight(self) -> int:
-        return documents.BILL_WEIGHT * documents.issued(so_far(self.query)).count()
+        return documents.BILL_WEIGHT * documents.issued(self.query.so_far).count()
 
     def records(self, query: Query) -> Iterator[Document]:
         return documents.bills(documents.issued(query))
@@ -143,7 +135,7 @@ class Excise(OfDocuments):
         return _shares(record.content, {"month": month_key(record.day)})
 
     def build(self) -> Result:
-        tally, months = self.tally(), month_labels(so_far(self.query))
+        tally, months = self.tally(), month_labels(self.query.so_far)
         series = {
             str(self.measures[name].label): [tally.value(name, month=month) for month in months]
             for name in AMOUNTS
@@ -154,7 +146,7 @@ class Excise(OfDocuments):
                 Headline(self.measures[name].label, tally.figure(name)) for name in ("total", *AMOUNTS)
             ],
             chart=Chart(_("Billed each month"), "stacked", list(months.values()), series),
-            warnings=documents.left_out(so_far(self.query)),
+            warnings=documents.left_out(self.query.so_far),
         )
 
     def _by_region(self, tally: Tally) -> Table:

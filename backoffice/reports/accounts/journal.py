@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from backoffice.reports import documents
 from backoffice.reports.accounts.postings import Account, postings
 from backoffice.reports.base import Query, Shelf
-from backoffice.reports.documents import Document, Origin
-from backoffice.reports.ledger import Ledger, summed
-from backoffice.reports.of_documents import OfDocuments
-from backoffice.reports.shapes import Cell, Column, Figure, Headline, Kind, Pick, Result, Table
-from backoffice.reports.tally import Share, Tally, Wording, page_of, so_far, total_row
-from billing.models import Invoice, Payment
+from backoffice.reports.shapes import Cell, Column, Figure, Headline, Kind, Pick, Result, Table, total_row
+from backoffice.reports.shared import documents, listings
+from backoffice.reports.shared.documents import Document, OfDocuments, Origin
+from backoffice.reports.shared.ledger import Ledger
+from backoffice.reports.shared.picks import Wording
+from backoffice.reports.shared.tally import Share, Tally
 from common.money import format_euros
 from common.workdays import plus
 
@@ -50,7 +49,7 @@ class Journal(OfDocuments):
     }
 
     def weight(self) -> int:
-        return documents.weight_of_everything(so_far(self.query))
+        return documents.weight_of_everything(self.query.so_far)
 
     def records(self, query: Query) -> Iterator[Document]:
         return documents.everything(query)
@@ -89,7 +88,7 @@ class Journal(OfDocuments):
 
     def _lines(self, tally: Tally) -> Table:
         def rows() -> Iterator[list[Cell]]:
-            entries = ((each, postings(each)) for each in self.records(so_far(self.query)))
+            entries = ((each, postings(each)) for each in self.records(self.query.so_far))
             for number, (document, lines) in enumerate((pair for pair in entries if pair[1]), start=1):
                 head: list[Cell] = [
                     str(number),
@@ -147,16 +146,4 @@ class Journal(OfDocuments):
         if pick.keys() != {"figure"} or pick["figure"] not in BALANCES:
             return super().rows(pick)
         ledger = self._ledger(pick["figure"])
-        owed, left = ledger.open_invoices().order_by("issued_on", "pk"), ledger.open_credits().order_by("pk")
-
-        def rows() -> Iterator[list[Cell]]:
-            invoices = owed.values_list("pk", "issued_on", "number", "contract__customer__name", "owed")
-            for pk, day, number, name, amount in invoices.iterator():
-                yield [Figure(number, url=page_of(Invoice, pk)), day, name, amount]
-            credits = left.values_list("pk", "paid_on", "reference", "customer__name", "left")
-            for pk, day, number, name, amount in credits.iterator():
-                yield [Figure(number, url=page_of(Payment, pk)), day, name, -amount]
-
-        columns = [*documents.COLUMNS[:2], Column(_("Customer")), Column(_("Amount"), Kind.MONEY)]
-        total = total_row(columns, summed(owed, "owed") - summed(left, "left"))
-        return Table(BALANCES[pick["figure"]], columns, rows(), total, size=owed.count() + left.count())
+        return listings.balance(str(BALANCES[pick["figure"]]), ledger.open_invoices(), ledger.open_credits())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db import models
 from django.utils.translation import pgettext_lazy
 
-from backoffice.reports.documents import Document, Origin
+from backoffice.reports.shared.documents import Document, Origin
 from billing.models import Item
 from billing.rules.bills.content import Content, Entry, Group, Nature
 from common.money import ZERO

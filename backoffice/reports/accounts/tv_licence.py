@@ -11,12 +11,24 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from backoffice.reports import documents
 from backoffice.reports.base import Query, Shelf
-from backoffice.reports.documents import Document, Origin
-from backoffice.reports.ledger import Ledger, summed
-from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Pick, Result, Table
-from backoffice.reports.tally import Number, Share, Tallied, month_key, page_of, read_pick, so_far, total_row
+from backoffice.reports.shapes import (
+    Cell,
+    Chart,
+    Column,
+    Figure,
+    Headline,
+    Kind,
+    Pick,
+    Result,
+    Table,
+    total_row,
+)
+from backoffice.reports.shared import documents, picks
+from backoffice.reports.shared.documents import Document, Origin
+from backoffice.reports.shared.ledger import Ledger, summed
+from backoffice.reports.shared.picks import month_key, read_pick
+from backoffice.reports.shared.tally import Number, Share, Tallied
 from billing.models import Allocation, Bill, Invoice, Payment
 from billing.rules.allocation import Part
 from billing.rules.bills.content import Group
@@ -65,10 +77,10 @@ class TvLicence(Tallied[Move]):
 
     def _settled(self, query: Query) -> QuerySet[Any]:
         rows: QuerySet[Any] = Allocation.objects.annotate(day=Greatest("made_on", "invoice__issued_on"))
-        return rows.filter(part=Part.TV_LICENCE, day__range=(query.first, query.last))
+        return rows.filter(part=Part.TV_LICENCE, day__range=query.days)
 
     def weight(self) -> int:
-        query = so_far(self.query)
+        query = self.query.so_far
         # What was still to collect at the start is worked out from every earlier invoice.
         plain = Ledger(query, query.last).invoices().filter(tv_licence__gt=0).count()
         plain += self._settled(query).count()
@@ -110,7 +122,7 @@ class TvLicence(Tallied[Move]):
 
     def _days(self) -> list[date]:
         """The period's eve, and the last day of each of its months."""
-        query = so_far(self.query)
+        query = self.query.so_far
         return [plus(query.first, -1), *(min(month_end(month), query.last) for month in query.months())]
 
     def build(self) -> Result:
@@ -159,7 +171,7 @@ class TvLicence(Tallied[Move]):
         owed = self._unpaid(date.fromisoformat(keys["day"])).order_by("issued_on", "pk")
         found = owed.values_list("pk", "issued_on", "number", "contract__customer__name", "owed")
         rows = (
-            [Figure(number, url=page_of(Invoice, pk)), day, name, amount]
+            [picks.record(number, Invoice, pk), day, name, amount]
             for pk, day, number, name, amount in found.iterator()
         )
         columns = [*documents.COLUMNS[:2], Column(_("Customer")), *UNPAID.values()]

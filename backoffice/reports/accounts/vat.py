@@ -9,12 +9,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from backoffice.reports import documents
 from backoffice.reports.base import Shelf
-from backoffice.reports.documents import Document, Origin
-from backoffice.reports.of_documents import OfDocuments
-from backoffice.reports.shapes import Cell, Column, Headline, Kind, Result, Table
-from backoffice.reports.tally import Share, Tally, Wording, month_key, so_far, total_row
+from backoffice.reports.shapes import Cell, Column, Headline, Kind, Result, Table, total_row
+from backoffice.reports.shared import documents
+from backoffice.reports.shared.documents import Document, OfDocuments, Origin
+from backoffice.reports.shared.picks import Wording, month_key
+from backoffice.reports.shared.tally import Share, Tally
 from billing.formats.sdi import writer
 from billing.models import Transmission
 from billing.rules.bills.content import Content, Nature, VatLine
@@ -116,12 +116,12 @@ class VatRegister(OfDocuments):
                 Headline(self.measures[name].label, tally.figure(name), self.measures[name].kind)
                 for name in ("payable", "split", "taxable", "documents")
             ],
-            warnings=[*documents.left_out(so_far(self.query)), *self._rejected()],
+            warnings=[*documents.left_out(self.query.so_far), *self._rejected()],
         )
 
     def _register(self, tally: Tally) -> Table:
         def rows() -> Iterator[list[Cell]]:
-            for document in documents.bills(documents.issued(so_far(self.query)), by_number=True):
+            for document in documents.bills(documents.issued(self.query.so_far), by_number=True):
                 bill = document.content
                 assert bill
                 customer = bill.heading.customer
@@ -162,7 +162,7 @@ class VatRegister(OfDocuments):
     def _by_month(self, tally: Tally) -> Table:
         names = ("documents", *SUMS, "split", "payable")
         columns = [Column(_("Month"), Kind.MONTH), *tally.columns(names)]
-        months = so_far(self.query).months()
+        months = self.query.so_far.months()
         rows: list[list[Cell]] = [[month, *tally.figures(names, month=month_key(month))] for month in months]
         return Table(_("By month"), columns, rows, total_row(columns, *tally.figures(names)))
 
@@ -192,7 +192,7 @@ class VatRegister(OfDocuments):
             ~Exists(again),
             state=State.REJECTED,
             answered_on__lte=day,
-            bill__in=documents.issued(so_far(self.query)),
+            bill__in=documents.issued(self.query.so_far),
         )
         text = gettext(
             "Documents in this register that the SDI has rejected, and that are still to send again: "

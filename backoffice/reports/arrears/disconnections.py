@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from backoffice.reports.base import Report, Shelf
-from backoffice.reports.receivables import picks
 from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Pick, Result, Table, Value
+from backoffice.reports.shared import picks
 from common.workdays import month_end
 from contracts.models import Customer, Distributor
 from contracts.rules.regions import REGION_OF, REGIONS
@@ -54,7 +54,7 @@ class Disconnections(Report):
         query = self.query
         outcomes = Outcome.objects.filter(
             query.contracts("case__contract"),
-            happened_on__range=(query.first, min(query.last, query.as_of)),
+            happened_on__range=query.so_far.days,
             recorded_on__lte=query.as_of,
         )
         return outcomes.order_by().annotate(
@@ -67,7 +67,7 @@ class Disconnections(Report):
         return self._outcomes().values_list(*fields, "result").annotate(count=Count("pk"))
 
     def build(self) -> Result:
-        months = {month: Counter[str]() for month in picks.months_begun(self.query)}
+        months = {month: Counter[str]() for month in self.query.so_far.months()}
         for day, result, count in self._counts("happened_on"):
             months[day.replace(day=1)][result] += count
         regions: dict[str, Counter[str]] = defaultdict(Counter)

@@ -11,11 +11,11 @@ from django.db.models import Count, Exists, F, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from backoffice.reports.arrears.progress import STEPS, Cohort
+from backoffice.reports.arrears.cohort import STEPS, Cohort
 from backoffice.reports.base import Report, Shelf
-from backoffice.reports.receivables import listings, picks
 from backoffice.reports.receivables.unpaid import LABELS, SETTLED_BY
-from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Pick, Result, Table
+from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Pick, Result, Table, total_row
+from backoffice.reports.shared import listings, picks
 from billing.models import Invoice, Payment
 from common.models.fields import money_sum
 from common.money import ZERO, total
@@ -196,5 +196,5 @@ def _payments(title: str, shares: QuerySet[Any]) -> Table:
         Column(_("Days after the step"), Kind.COUNT),
         Column(_("Amount"), Kind.MONEY),
     ]
-    found = listings.tally(shares, "amount")
-    return Table(title, columns, rows(), [_("Total"), *[None] * 5, found["sum"]], found["size"])
+    found = listings.size_and_sum(shares, "amount")
+    return Table(title, columns, rows(), total_row(columns, found["sum"]), found["size"])

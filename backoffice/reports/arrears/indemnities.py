@@ -10,8 +10,19 @@ from django.utils.translation import gettext_lazy
 
 from backoffice.reports.arrears.indemnity_lines import Line, Lines
 from backoffice.reports.base import Report, Shelf
-from backoffice.reports.receivables import picks
-from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Pick, Result, Table
+from backoffice.reports.shapes import (
+    Cell,
+    Chart,
+    Column,
+    Figure,
+    Headline,
+    Kind,
+    Pick,
+    Result,
+    Table,
+    total_row,
+)
+from backoffice.reports.shared import picks
 from common.money import ZERO, total
 
 SOURCES = {
@@ -50,7 +61,7 @@ class Indemnities(Report):
         sums: dict[tuple[str, str, date], Decimal] = defaultdict(lambda: ZERO)
         for line in Lines(self.query):
             sums[line.stage, line.source, line.day.replace(day=1)] += line.amount
-        months = picks.months_begun(self.query)
+        months = list(self.query.so_far.months())
         seen = {source for _stage, source, _month in sums}
         sources = {key: label for key, label in SOURCES.items() if key != "other" or key in seen}
 
@@ -119,6 +130,4 @@ class Indemnities(Report):
             Column(_("Amount"), Kind.MONEY),
         ]
         title = picks.titled(STAGES[stage], SOURCES.get(source), f"{month:%m/%Y}" if month else None)
-        return Table(
-            title, columns, map(cells, picked()), [_("Total"), *[None] * 4, total(amounts)], len(amounts)
-        )
+        return Table(title, columns, map(cells, picked()), total_row(columns, total(amounts)), len(amounts))

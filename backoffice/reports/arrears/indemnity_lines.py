@@ -12,6 +12,7 @@ from django.db.models import F, Model, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from backoffice.reports.base import Query
+from backoffice.reports.shared import documents
 from billing.models import Bill, Item
 from billing.rules.bills.content import Entry
 from common.money import ZERO
@@ -54,16 +55,13 @@ class Lines:
         yield from self._of_complaints_with_no_contract()
 
     def _in_period(self, day: date | None) -> bool:
-        return day is not None and self.query.first <= day <= min(self.query.last, self.query.as_of)
+        return day is not None and self.query.first <= day <= self.query.so_far.last
 
     def items(self) -> QuerySet[Item]:
         return Item.objects.filter(self.query.contracts(), kind__in=KINDS, arose_on__lte=self.query.as_of)
 
     def bills(self) -> QuerySet[Bill]:
-        query = self.query
-        return Bill.objects.filter(
-            query.contracts(), issued_on__range=(query.first, min(query.last, query.as_of))
-        )
+        return documents.issued(self.query.so_far)
 
     @cached_property
     def _items(self) -> list[Any]:

@@ -9,8 +9,20 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from backoffice.reports.base import Report, Shelf, Span
-from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Pick, Result, Table
-from backoffice.reports.tally import Wording, month_key, month_labels, page_of, read_pick, so_far, total_row
+from backoffice.reports.shapes import (
+    Cell,
+    Chart,
+    Column,
+    Figure,
+    Headline,
+    Kind,
+    Pick,
+    Result,
+    Table,
+    total_row,
+)
+from backoffice.reports.shared import picks
+from backoffice.reports.shared.picks import Wording, month_key, month_labels, read_pick
 from common.bulk import grouped
 from common.money import format_number
 from contracts.models import Complaint
@@ -132,7 +144,7 @@ class ServiceQuality(Report):
         return Table(title, columns, rows, total_row(columns, *self._figures(names, services, {})))
 
     def _chart(self, services: Sequence[Service]) -> Chart:
-        months = month_labels(so_far(self.query))
+        months = month_labels(self.query.so_far)
         groups = grouped(services, lambda each: month_key(each.limit.received_on))
         found = [quality.figures(groups[month], self.query.as_of) for month in months]
         series = {
@@ -161,7 +173,7 @@ class ServiceQuality(Report):
         own = [(deadline, each) for deadline, each in self._owed if keys.items() <= _keys(each).items()]
         rows: list[list[Cell]] = [
             [
-                Figure(deadline.complaint.number, url=page_of(Complaint, deadline.complaint_id)),
+                picks.record(deadline.complaint.number, Complaint, deadline.complaint_id),
                 deadline.complaint.name,
                 STANDARDS[each.standard],
                 each.limit.received_on,

@@ -12,10 +12,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from backoffice.reports.base import Report, Shelf, Span
-from backoffice.reports.ledger import Ledger
-from backoffice.reports.receivables import listings, picks
+from backoffice.reports.base import Span
 from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Pick, Result, Table
+from backoffice.reports.shared import listings, picks
+from backoffice.reports.shared.ledger import OfLedger
 from billing.models import Plan, PlanLine
 from common.models.fields import money_sum
 from common.money import total
@@ -77,7 +77,7 @@ def behind(what: str, title: str, invoices: QuerySet[Any], credits: QuerySet[Any
     return listings.owed(title, invoices.filter(AGES[what].on(day)), day)
 
 
-class Ageing(Report):
+class Ageing(OfLedger):
     slug = "ageing"
     title = gettext_lazy("Ageing of receivables")
     purpose = gettext_lazy("What customers owe, and for how long it has been overdue.")
@@ -88,15 +88,7 @@ class Ageing(Report):
         "with an earlier date shows as credit between the two days: it lowers a past net balance, and leaves "
         "the age bands as they stood. An imported invoice counts from its date of issue."
     )
-    shelf = Shelf.RECEIVABLES
     span = Span.DAY
-
-    @cached_property
-    def ledger(self) -> Ledger:
-        return Ledger(self.query, self.query.as_of)
-
-    def weight(self) -> int:
-        return self.ledger.invoices().count() + self.ledger.payments().count()
 
     @cached_property
     def _groups(self) -> list[dict[str, Any]]:

@@ -9,11 +9,11 @@ from django.db.models import F, Min
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from backoffice.reports.base import Report, Shelf, Span
-from backoffice.reports.ledger import Ledger, summed
-from backoffice.reports.receivables import listings, picks
+from backoffice.reports.base import Span
 from backoffice.reports.receivables.ageing import AGES, LABELS, behind
 from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Pick, Result, Table
+from backoffice.reports.shared import listings, picks
+from backoffice.reports.shared.ledger import OfLedger, summed
 from common.models.fields import money_sum
 from common.money import ZERO, total
 from contracts.models import Customer
@@ -22,7 +22,7 @@ LISTED, CHARTED = 40, 10
 OWED = ("overdue", "over-90", "not-due")
 
 
-class Debtors(Report):
+class Debtors(OfLedger):
     slug = "debtors"
     title = gettext_lazy("Largest debtors")
     purpose = gettext_lazy("Who has the most overdue, and since when.")
@@ -32,15 +32,7 @@ class Debtors(Report):
         "Invoices in an instalment plan or on hold are included. "
         "A payment recorded late with an earlier date shows as credit between the two days."
     )
-    shelf = Shelf.RECEIVABLES
     span = Span.DAY
-
-    @cached_property
-    def ledger(self) -> Ledger:
-        return Ledger(self.query, self.query.as_of)
-
-    def weight(self) -> int:
-        return self.ledger.invoices().count() + self.ledger.payments().count()
 
     def _sums(self) -> dict[str, Any]:
         return {age: money_sum("owed", filter=AGES[age].on(self.ledger.day)) for age in OWED}

@@ -10,10 +10,9 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from backoffice.reports.base import Report, Shelf
-from backoffice.reports.ledger import Ledger, returns_a_deposit
-from backoffice.reports.receivables import listings, picks
 from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Pick, Result, Table
+from backoffice.reports.shared import listings, picks
+from backoffice.reports.shared.ledger import Ledger, OfLedger, returns_a_deposit
 from billing.models import Payment
 from common.models.fields import money_sum
 from common.money import total
@@ -53,7 +52,7 @@ def _stretches(rows: QuerySet[Any], since: str, until: str) -> list[Stretch]:
     return [Stretch(*each) for each in rows.values_list(since, until).annotate(sum=money_sum("amount"))]
 
 
-class Dso(Report):
+class Dso(OfLedger):
     slug = "dso"
     title = gettext_lazy("Days sales outstanding (DSO)")
     purpose = gettext_lazy("How many days of billing are still to be collected, month by month.")
@@ -64,15 +63,11 @@ class Dso(Report):
         "and their returns are not in it. The first two months of a ledger have less billing behind them, so "
         "they read high. A payment recorded late lowers the balance from the day it was paid."
     )
-    shelf = Shelf.RECEIVABLES
     filters = ("customer_kind",)
 
     @cached_property
     def ledger(self) -> Ledger:
-        return Ledger(self.query, min(self.query.last, self.query.as_of))
-
-    def weight(self) -> int:
-        return self.ledger.invoices().count() + self.ledger.payments().count()
+        return Ledger(self.query, self.query.so_far.last)
 
     def _window(self, month: date) -> Window:
         return Window(plus_months(month, 1 - MONTHS), min(month_end(month), self.ledger.day))
@@ -94,7 +89,7 @@ class Dso(Report):
         notes = _stretches(self.ledger.payments().filter(LOWERS_SALES), "paid_on", "reversal__reversed_on")
         credits = self._credits()
 
-        months = picks.months_begun(self.query)
+        months = list(self.query.so_far.months())
         rows: list[list[Cell]] = []
         days: list[Decimal | None] = []
         for month in months:

@@ -3,21 +3,18 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from backoffice.reports.base import Report, Shelf
-from backoffice.reports.ledger import Ledger, returns_a_deposit
-from backoffice.reports.receivables import listings, picks
 from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Pick, Result, Table
+from backoffice.reports.shared import listings, picks
+from backoffice.reports.shared.ledger import OfLedger, returns_a_deposit
 from billing.models import Payment
 from common.models.fields import money_sum
 from common.money import ZERO, total
-from common.workdays import month_end
 
 _SECURITY = Q(payment__kind__in=(Payment.Kind.DEPOSIT, Payment.Kind.GUARANTEE))
 
@@ -44,7 +41,7 @@ def unpaid_ratio(amounts: Mapping[str, Decimal]) -> Decimal | None:
     return picks.percent(amounts["overdue"] + amounts["written-off"], fallen_due)
 
 
-class UnpaidRatio(Report):
+class UnpaidRatio(OfLedger):
     slug = "unpaid-ratio"
     title = gettext_lazy("Unpaid ratio by billing month")
     purpose = gettext_lazy("How much of each month's billing has not been collected.")
@@ -55,29 +52,22 @@ class UnpaidRatio(Report):
         "TV licence, and requests for a deposit are left out. A payment counts from the day it was recorded, "
         "even if it bears an earlier date."
     )
-    shelf = Shelf.RECEIVABLES
-
-    @cached_property
-    def ledger(self) -> Ledger:
-        return Ledger(self.query, self.query.as_of)
 
     def weight(self) -> int:
         return self._invoices().count() + self._shares().count()
 
-    def _days(self, month: date | None) -> tuple[date, date]:
-        first, last = self.query.first, self.query.last
-        return (max(first, month), min(last, month_end(month))) if month else (first, last)
-
     def _invoices(self, month: date | None = None) -> QuerySet[Any]:
-        return self.ledger.sales().filter(issued_on__range=self._days(month))
+        return self.ledger.sales().filter(issued_on__range=self.query.within(month).days)
 
     def _shares(self, month: date | None = None) -> QuerySet[Any]:
-        shares = self.ledger.standing_allocations()
-        return shares.filter(invoice__is_deposit=False, invoice__issued_on__range=self._days(month))
+        shares = self.ledger.standing_allocations().filter(invoice__is_deposit=False)
+        return shares.filter(
+            invoice__is_deposit=False, invoice__issued_on__range=self.query.within(month).days
+        )
 
     def _by_month(self) -> dict[date, dict[str, Decimal]]:
         """What is still owed is what was billed less what settled it, so no invoice is read on its own."""
-        months = {month: dict.fromkeys(LABELS, ZERO) for month in picks.months_begun(self.query)}
+        months = {month: dict.fromkeys(LABELS, ZERO) for month in self.query.so_far.months()}
 
         def owed(due_on: date) -> str:
             return "overdue" if due_on < self.ledger.day else "not-due"
@@ -134,6 +124,8 @@ class UnpaidRatio(Report):
             return listings.netted(title, self._invoices(month), Payment.objects.none(), ("total", "amount"))
         if what in SETTLED_BY:
             return listings.allocated(title, self._shares(month).filter(SETTLED_BY[what]))
-        invoices = self.ledger.open_invoices().filter(is_deposit=False, issued_on__range=self._days(month))
+        invoices = self.ledger.open_invoices().filter(
+            is_deposit=False, issued_on__range=self.query.within(month).days
+        )
         is_overdue = Q(due_on__lt=day)
         return listings.owed(title, invoices.filter(is_overdue if what == "overdue" else ~is_overdue), day)

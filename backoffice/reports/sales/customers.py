@@ -15,9 +15,21 @@ from django_stubs_ext import StrOrPromise
 from backoffice.reports.base import Report, Shelf
 from backoffice.reports.sales import supplies
 from backoffice.reports.sales.supplies import Loss
-from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Pick, Result, Table
-from backoffice.reports.tally import month_key, month_labels, page_of, read_pick, so_far, total_row
-from common.workdays import month_end, plus
+from backoffice.reports.shapes import (
+    Cell,
+    Chart,
+    Column,
+    Figure,
+    Headline,
+    Kind,
+    Pick,
+    Result,
+    Table,
+    total_row,
+)
+from backoffice.reports.shared import picks
+from backoffice.reports.shared.picks import month_key, month_labels, read_pick
+from common.workdays import plus
 from contracts.models import Contract
 from contracts.models.application import STARTS
 
@@ -76,7 +88,7 @@ class Customers(Report):
 
     def _points(self) -> Iterator[list[Supply]]:
         """Each point's contracts in order, with those of any kind of customer: a voltura can change it."""
-        query, eve = so_far(self.query), plus(self.query.first, -1)
+        query, eve = self.query.so_far, plus(self.query.first, -1)
         ends = supplies.ends()
         rows = supplies.known_on(query.as_of).filter(
             replace(query, customer_kind="").contracts(""), starts_on__lte=max(query.last, eve)
@@ -128,7 +140,7 @@ class Customers(Report):
                     yield Event("lost", plus(supply.last, 1), supply.lost_by, supply)
 
     def build(self) -> Result:
-        query = so_far(self.query)
+        query = self.query.so_far
         counts: Counter[tuple[str, str, str]] = Counter()
         for event in self._events(query.first, query.last):
             month = month_key(event.day) if event.measure in MOVES else ""
@@ -172,14 +184,11 @@ class Customers(Report):
         )
 
     def rows(self, pick: Pick) -> Table:
-        query, causes = so_far(self.query), CAUSES.get(pick.get("figure", ""), {})
+        query, causes = self.query.so_far, CAUSES.get(pick.get("figure", ""), {})
         measure, keys, title = read_pick(
             pick, MEASURES, {"month": month_labels(query).get, "cause": causes.get}
         )
-        first, last = query.first, query.last
-        if "month" in keys:
-            month = date.fromisoformat(f"{keys['month']}-01")
-            first, last = max(first, month), min(last, month_end(month))
+        first, last = query.within(picks.month_of(keys, query)).days
 
         def events() -> Iterator[Event]:
             own = (each for each in self._events(first, last) if each.measure == measure)
@@ -188,7 +197,7 @@ class Customers(Report):
         def row(event: Event) -> list[Cell]:
             supply = event.supply
             return [
-                Figure(supply.point, url=page_of(Contract, supply.pk)),
+                picks.record(supply.point, Contract, supply.pk),
                 supply.customer,
                 supply.first,
                 supply.last if supply.last <= query.as_of else None,

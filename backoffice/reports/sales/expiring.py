@@ -12,8 +12,10 @@ from django.utils.translation import pgettext_lazy
 
 from backoffice.reports.base import Query, Shelf, Span
 from backoffice.reports.sales import supplies
-from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Result, Table
-from backoffice.reports.tally import Share, Tallied, Tally, Wording, month_key, page_of, total_row
+from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Result, Table, total_row
+from backoffice.reports.shared import picks
+from backoffice.reports.shared.picks import Wording, month_key
+from backoffice.reports.shared.tally import Share, Tallied, Tally
 from billing.services.price_changes import facts
 from common.bulk import batched, grouped
 from common.workdays import plus_months
@@ -198,13 +200,13 @@ class ExpiringPrices(Tallied[Expiry]):
         yield Share(keys, {"contracts": 1, record.told(self.query.as_of).value: 1})
 
     def cells(self, record: Expiry) -> list[Cell]:
-        change = page_of(PriceChange, record.change_id) if record.change_id else ""
+        sequel = record.sequel.label
         return [
-            Figure(record.contract.point.code, url=page_of(Contract, record.contract.pk)),
+            picks.record(record.contract.point.code, Contract, record.contract.pk),
             record.contract.customer.name,
             str(record.offer),
             record.day,
-            Figure(record.sequel.label, url=change),
+            picks.record(sequel, PriceChange, record.change_id) if record.change_id else sequel,
             record.told(self.query.as_of).label,
             record.send_by,
             record.sent_on,
@@ -241,7 +243,7 @@ class ExpiringPrices(Tallied[Expiry]):
     def _by_offer(self, tally: Tally) -> Table:
         rows: list[list[Cell]] = [
             [
-                Figure(str(self.offers[int(offer)]), url=page_of(Offer, int(offer))),
+                picks.record(str(self.offers[int(offer)]), Offer, int(offer)),
                 Sequel(sequel).label,
                 *tally.figures(self.measures, offer=offer, sequel=sequel),
             ]

@@ -7,22 +7,13 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from backoffice.reports import documents
 from backoffice.reports.accounts.postings import Account, account_of
 from backoffice.reports.base import Shelf
-from backoffice.reports.documents import Document, Origin
-from backoffice.reports.of_documents import OfDocuments
-from backoffice.reports.shapes import Cell, Chart, Column, Figure, Headline, Kind, Result, Table
-from backoffice.reports.tally import (
-    Share,
-    Tally,
-    Wording,
-    month_key,
-    month_labels,
-    page_of,
-    so_far,
-    total_row,
-)
+from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Result, Table, total_row
+from backoffice.reports.shared import documents, picks
+from backoffice.reports.shared.documents import Document, OfDocuments, Origin
+from backoffice.reports.shared.picks import Wording, month_key, month_labels
+from backoffice.reports.shared.tally import Share, Tally
 from billing.rules.bills.content import Content
 from contracts.models import Offer
 
@@ -125,7 +116,7 @@ class Revenue(OfDocuments):
             )
 
     def build(self) -> Result:
-        tally, months = self.tally(), month_labels(so_far(self.query))
+        tally, months = self.tally(), month_labels(self.query.so_far)
         series = {
             str(self.measures[name].label): [tally.value(name, month=month) for month in months]
             for name in ("sale", "regulated", "fees")
@@ -139,7 +130,7 @@ class Revenue(OfDocuments):
                 Headline(_("Gas billed (Smc)"), tally.figure("smc"), Kind.QUANTITY),
             ],
             chart=Chart(_("Revenue by month of issue"), "stacked", list(months.values()), series),
-            warnings=documents.left_out(so_far(self.query)),
+            warnings=documents.left_out(self.query.so_far),
         )
 
     def _by_offer(self, tally: Tally) -> Table:
@@ -149,7 +140,7 @@ class Revenue(OfDocuments):
             volume = tally.value(unit, offer=key)
             price = tally.value("sale", offer=key) / volume if volume > 0 else None
             return [
-                Figure(str(offer), url=page_of(Offer, offer.pk)),
+                picks.record(str(offer), Offer, offer.pk),
                 *(None if name == other else tally.figure(name, offer=key) for name in SHOWN),
                 price and price.quantize(PRICE_PLACES, ROUND_HALF_UP),
             ]
@@ -164,7 +155,7 @@ class Revenue(OfDocuments):
     def _by_month(self, tally: Tally) -> Table:
         names = (*SHOWN, "imported")
         columns = [Column(_("Month"), Kind.MONTH), *tally.columns(names)]
-        months = so_far(self.query).months()
+        months = self.query.so_far.months()
         rows: list[list[Cell]] = [[month, *tally.figures(names, month=month_key(month))] for month in months]
         return Table(_("By month"), columns, rows, total_row(columns, *tally.figures(names)))
 

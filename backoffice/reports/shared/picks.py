@@ -1,6 +1,6 @@
 """Reading a pick, and leading from a row to its record."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
@@ -11,14 +11,16 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from backoffice.reports.base import Query
-from backoffice.reports.shapes import Figure, Pick
+from backoffice.reports.shapes import Column, Figure, Pick
 from common.errors import Refusal
+
+Wording = Callable[[str], StrOrPromise | None]  # a key in words, or None if there is no such key
 
 TENTH = Decimal("0.1")
 
 
 def unknown() -> Refusal:
-    return Refusal(_("This report has no such figure. Open it again, and choose one of its figures."))
+    return Refusal(_("This report has no such figure. Open the report again, and choose one."))
 
 
 def choice(pick: Pick, key: str, options: Collection[str]) -> str:
@@ -47,8 +49,20 @@ def month_of(pick: Pick, query: Query) -> date | None:
     return months.get(optional(pick, "month", months))
 
 
-def months_begun(query: Query) -> list[date]:
-    return [month for month in query.months() if month <= query.as_of]
+def month_labels(query: Query) -> dict[str, str]:
+    return {month_key(month): f"{month:%m/%Y}" for month in query.months()}
+
+
+def read_pick(
+    pick: Pick, measures: Mapping[str, Column], wordings: Mapping[str, Wording]
+) -> tuple[str, dict[str, str], str]:
+    """Its measure, its keys, and a title for its rows."""
+    measure = choice(pick, "figure", measures)
+    keys = {name: key for name, key in pick.items() if name != "figure"}
+    words = [wordings[name](key) if name in wordings else None for name, key in keys.items()]
+    if None in words:
+        raise unknown()
+    return measure, keys, titled(measures[measure].label, *words)
 
 
 def figure(value: Decimal | int, pick: Pick, **more: str) -> Figure:

@@ -4,18 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+from django.utils.translation import gettext_lazy as _
+
 from backoffice.models import ReportFile
 from backoffice.models.reports import Period
-from backoffice.reports import background, library
 from backoffice.reports.base import Span
+from backoffice.reports.jobs import background
 from backoffice.reports.questions import Question, ask_about
+from backoffice.reports.receivables import Ageing, Dso
+from backoffice.reports.sales import Customers, Revenue
 
-# A report, its period, and which of its headlines.
+# A report, its period, and the label of one of its headlines.
 KEY_FIGURES = [
-    ("ageing", Period.TODAY, 1),
-    ("dso", Period.THIS_MONTH, 0),
-    ("revenue", Period.LAST_MONTH, 0),
-    ("customers", Period.THIS_MONTH, 3),
+    (Ageing, Period.TODAY, _("Total overdue")),
+    (Dso, Period.THIS_MONTH, _("DSO, in days")),
+    (Revenue, Period.LAST_MONTH, _("Revenue")),
+    (Customers, Period.THIS_MONTH, _("Supplied at the end")),
 ]
 FRESH_FOR = timedelta(hours=1)
 
@@ -26,20 +30,17 @@ class KeyFigure:
     text: str  # empty until it has been worked out
     when: str
     url: str
-    made_at: datetime | None = None
+    made_at: datetime | None
 
 
 def key_figures(today: date) -> Iterator[KeyFigure]:
-    for slug, period, place in KEY_FIGURES:
-        report = library.REPORTS[slug]
+    for report, period, label in KEY_FIGURES:
         question = ask_about(report, period, today)
         when = str(report.title if report.span is Span.DAY else period.label)
         page = _latest_page(question, today)
-        if page and place < len(page.headlines):
-            headline = page.headlines[place]
-            yield KeyFigure(headline["label"], headline["text"], when, question.url(), page.finished_at)
-        else:
-            yield KeyFigure(str(report.title), "", when, question.url())
+        texts = {each["label"]: each["text"] for each in page.headlines} if page else {}
+        made_at = page.finished_at if page else None
+        yield KeyFigure(str(label), texts.get(str(label), ""), when, question.url(), made_at)
 
 
 def _latest_page(question: Question, today: date) -> ReportFile | None:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from backoffice.reports.base import Query
-from backoffice.reports.ledger import Ledger
+from backoffice.reports.shared.ledger import Ledger
 from billing.models import Payment
 from dunning.models import Case, Event, Letter, Request
 from dunning.rules.vocabulary import Result
@@ -75,12 +75,7 @@ class Cohort:
         return events.filter(rank__gt=0).order_by("-rank", "happened_on")
 
     def cases(self) -> QuerySet[Case]:
-        query = self.query
-        return Case.objects.filter(query.contracts(), opened_on__range=(query.first, self._last))
-
-    @property
-    def _last(self) -> date:
-        return min(self.query.last, self.query.as_of)
+        return Case.objects.filter(self.query.contracts(), opened_on__range=self.query.so_far.days)
 
     def shares(self) -> QuerySet[Any]:
         """What settled overdue invoices, each under the one `case` that was pursuing its invoice."""
@@ -96,7 +91,7 @@ class Cohort:
             .annotate(case=Subquery(latest.values("pk")[:1]))
             .alias(opened_on=Subquery(latest.values("opened_on")[:1]), turn=had_ended)
         )
-        return shares.filter(opened_on__range=(self.query.first, self._last)).exclude(turn=Kind.CLOSED)
+        return shares.filter(opened_on__range=self.query.so_far.days).exclude(turn=Kind.CLOSED)
 
     def recoveries(self) -> QuerySet[Any]:
         """The shares that are money, each with the `rank` and the day (`step_on`) of the step before it."""

@@ -14,8 +14,8 @@ from django.utils.translation import gettext as _
 
 from backoffice.models import ReportFile
 from backoffice.models.reports import Format
-from backoffice.reports import mailing, making
-from backoffice.reports.progress import reporting
+from backoffice.reports.jobs import contents, mailing
+from backoffice.reports.jobs.progress import reporting
 from backoffice.reports.questions import Question
 from common import clock, jobs
 from common.errors import Refusal
@@ -120,7 +120,7 @@ def _attempt(file: ReportFile, claim: QuerySet[ReportFile], today: date) -> str:
     try:
         with TemporaryFile() as output:
             with reporting(claim) as progress:
-                making.make(file, output, progress, today)
+                contents.make(file, output, progress, today)
             file.rows_done = progress.done
             _keep(file, claim, output, today)
     except Refusal as refusal:

@@ -10,9 +10,10 @@ from django.utils.translation import gettext as _
 
 from backoffice.files import EXPORTS
 from backoffice.models import ReportFile
-from backoffice.reports import library, writing
-from backoffice.reports.display import SCREEN_ROWS, display, size_of
-from backoffice.reports.progress import Progress
+from backoffice.reports import library
+from backoffice.reports.jobs.progress import Progress
+from backoffice.reports.output import writing
+from backoffice.reports.output.display import SCREEN_ROWS, display, size_of
 from backoffice.reports.questions import Question, permission_for
 from common.errors import Refusal
 from common.models import User

@@ -7,7 +7,7 @@ from typing import IO
 from django.utils.translation import gettext as _
 
 from backoffice.models.reports import Format
-from backoffice.reports.display import UNITS, WORDS, display, rounded, size_of, value_of
+from backoffice.reports.output.display import UNITS, WORDS, display, rounded, size_of, value_of
 from backoffice.reports.questions import Question
 from backoffice.reports.shapes import Cell, Column, Kind, Result, Table, Value
 from common import pdf

@@ -7,9 +7,9 @@ from typing import Any
 from django.db.models import Count, F, QuerySet
 from django.utils.translation import gettext as _
 
-from backoffice.reports.ledger import Ledger
-from backoffice.reports.receivables.picks import record
-from backoffice.reports.shapes import Cell, Column, Kind, Table
+from backoffice.reports.shapes import Cell, Column, Kind, Table, total_row
+from backoffice.reports.shared.ledger import Ledger
+from backoffice.reports.shared.picks import record
 from billing.models import Invoice, Payment
 from common.models.fields import money_sum
 from common.money import format_euros
@@ -30,7 +30,7 @@ def warnings(ledger: Ledger) -> list[str]:
     return late_warnings(ledger) + ([] if ledger.sees_credit else [text])
 
 
-def tally(rows: QuerySet[Any], field: str) -> dict[str, Any]:
+def size_and_sum(rows: QuerySet[Any], field: str) -> dict[str, Any]:
     return rows.aggregate(size=Count("pk"), sum=money_sum(field))
 
 
@@ -72,8 +72,8 @@ def owed(title: str, invoices: QuerySet[Any], day: date) -> Table:
         Column(_("Invoice total"), Kind.MONEY),
         Column(_("Still to pay"), Kind.MONEY),
     ]
-    found = tally(invoices, "owed")
-    return Table(title, columns, rows(), [_("Total"), *[None] * 5, found["sum"]], found["size"])
+    found = size_and_sum(invoices, "owed")
+    return Table(title, columns, rows(), total_row(columns, found["sum"]), found["size"])
 
 
 def netted(title: str, invoices: QuerySet[Any], credits: QuerySet[Any], fields: tuple[str, str]) -> Table:
@@ -95,8 +95,8 @@ def netted(title: str, invoices: QuerySet[Any], credits: QuerySet[Any], fields: 
         Column(_("Date"), Kind.DAY),
         Column(_("Amount"), Kind.MONEY),
     ]
-    plus, minus = tally(invoices, fields[0]), tally(credits, fields[1])
-    total = [_("Total"), None, None, None, plus["sum"] - minus["sum"]]
+    plus, minus = size_and_sum(invoices, fields[0]), size_and_sum(credits, fields[1])
+    total = total_row(columns, plus["sum"] - minus["sum"])
     return Table(title, columns, rows(), total, plus["size"] + minus["size"])
 
 
@@ -137,5 +137,5 @@ def allocated(title: str, shares: QuerySet[Any]) -> Table:
         Column(_("Date"), Kind.DAY),
         Column(_("Amount"), Kind.MONEY),
     ]
-    found = tally(shares, "amount")
-    return Table(title, columns, rows(), [_("Total"), *[None] * 4, found["sum"]], found["size"])
+    found = size_and_sum(shares, "amount")
+    return Table(title, columns, rows(), total_row(columns, found["sum"]), found["size"])

@@ -14,7 +14,7 @@ from typing import Any
 from django.db.models import CharField, Exists, F, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Cast, Concat
 
-from backoffice.reports.base import Query
+from backoffice.reports.base import Query, Report, Shelf
 from billing.models import REFUNDED, Adjustment, Allocation, Invoice, Link, Payment, Reversal, SecurityRequest
 from common.models.fields import money, money_sum, sum_of
 from common.money import ZERO
@@ -132,6 +132,19 @@ class Ledger:
         standing = self.standing_payments()
         refunded = self.refunds().filter(payment__in=standing)
         return summed(self.invoices(), "total") - summed(standing) + summed(refunded)
+
+
+class OfLedger(Report):
+    """A report that reads the whole ledger, as it stood on the query's `as_of`."""
+
+    shelf = Shelf.RECEIVABLES
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return Ledger(self.query, self.query.as_of)
+
+    def weight(self) -> int:
+        return self.ledger.invoices().count() + self.ledger.payments().count()
 
 
 def summed(rows: QuerySet[Any], field: str = "amount") -> Decimal:

@@ -14,10 +14,10 @@ from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
-from backoffice.reports import ledger
 from backoffice.reports.base import Query
 from backoffice.reports.shapes import Cell, Column, Figure, Kind
-from backoffice.reports.tally import page_of
+from backoffice.reports.shared import ledger, picks
+from backoffice.reports.shared.tally import Tallied
 from billing.models import REFUNDED, Adjustment, Bill, Invoice, Payment
 from billing.rules.bills.content import Content, Month
 from common.bulk import batched
@@ -82,7 +82,7 @@ class Document:
 
     @property
     def link(self) -> Figure:
-        return Figure(self.number, url=page_of(self.model, self.pk))
+        return picks.record(self.number, self.model, self.pk)
 
     @property
     def cells(self) -> list[Cell]:
@@ -90,7 +90,7 @@ class Document:
 
 
 def issued(query: Query) -> QuerySet[Bill]:
-    return Bill.objects.filter(query.contracts(), issued_on__range=(query.first, query.last))
+    return Bill.objects.filter(query.contracts(), issued_on__range=query.days)
 
 
 def bills(rows: QuerySet[Bill], *, by_number: bool = False) -> Iterator[Document]:
@@ -123,7 +123,7 @@ def billed_use(bill: Content, month: Month) -> Decimal:
 
 
 def other_invoices(query: Query) -> QuerySet[Invoice]:
-    return Invoice.objects.filter(query.contracts(), bill=None, issued_on__range=(query.first, query.last))
+    return Invoice.objects.filter(query.contracts(), bill=None, issued_on__range=query.days)
 
 
 def invoices(rows: QuerySet[Invoice]) -> Iterator[Document]:
@@ -156,11 +156,11 @@ _OF_A_CREDIT = ("pk", "reference", "customer__code", "customer__name", "amount")
 
 
 def _paid(rows: QuerySet[Payment], query: Query) -> QuerySet[Payment]:
-    return rows.filter(paid_on__range=(query.first, query.last))
+    return rows.filter(paid_on__range=query.days)
 
 
 def _reversed(rows: QuerySet[Payment], query: Query) -> QuerySet[Payment]:
-    return rows.filter(reversal__reversed_on__range=(query.first, query.last))
+    return rows.filter(reversal__reversed_on__range=query.days)
 
 
 def _credits(rows: QuerySet[Payment]) -> Iterator[Document]:
@@ -193,7 +193,7 @@ def reversals(rows: QuerySet[Payment], query: Query) -> Iterator[Document]:
 
 
 def refunds(query: Query) -> Iterator[Document]:
-    rows = Adjustment.objects.filter(REFUNDED, decided_on__range=(query.first, query.last))
+    rows = Adjustment.objects.filter(REFUNDED, decided_on__range=query.days)
     fields = ("pk", "decided_on", "payment__reference", "customer__code", "customer__name", "amount")
     for row in rows.order_by("decided_on", "pk").values_list(*fields).iterator():
         yield Document(Origin.REFUND, Adjustment, *row)
@@ -242,3 +242,18 @@ def left_out(query: Query) -> list[str]:
     )
     values = {"count": format_number(found["count"]), "amount": format_euros(found["amount"])}
     return [text % values] if found["count"] else []
+
+
+class OfDocuments(Tallied[Document]):
+    """A report whose rows are documents: by default, those that charge or credit a customer."""
+
+    record_columns = COLUMNS
+
+    def weight(self) -> int:
+        return weight_of_charges(self.query.so_far)
+
+    def records(self, query: Query) -> Iterator[Document]:
+        return charges(query)
+
+    def cells(self, record: Document) -> list[Cell]:
+        return record.cells

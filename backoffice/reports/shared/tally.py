@@ -1,27 +1,18 @@
 """Reports that add records up. A figure and the rows behind it come from one function, so they agree."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from datetime import date
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from django.db import models
-from django.urls import reverse
-from django.utils.translation import gettext as _
-from django_stubs_ext import StrOrPromise
-
 from backoffice.reports.base import Query, Report
-from backoffice.reports.shapes import Cell, Column, Figure, Kind, Pick, Table
-from common.errors import Refusal
+from backoffice.reports.shapes import Cell, Column, Figure, Kind, Pick, Table, total_row
+from backoffice.reports.shared.picks import Wording, month_labels, month_of, read_pick
 from common.money import ZERO
-from common.workdays import month_end
 
 R = TypeVar("R")
 
 Number = Decimal | int
-Wording = Callable[[str], StrOrPromise | None]  # a key in words, or None if there is no such key
 Sums = defaultdict[str, Any]
 
 
@@ -30,39 +21,6 @@ class Share(NamedTuple):
 
     keys: Mapping[str, str]
     amounts: Mapping[str, Number]
-
-
-def month_key(day: date) -> str:
-    return day.isoformat()[:7]
-
-
-def month_labels(query: Query) -> dict[str, str]:
-    return {month_key(month): f"{month:%m/%Y}" for month in query.months()}
-
-
-def so_far(query: Query) -> Query:
-    """The period, without the days that are not seen."""
-    return replace(query, last=min(query.last, query.as_of))
-
-
-def page_of(model: type[models.Model], pk: int) -> str:
-    return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_change", args=[pk])
-
-
-def read_pick(
-    pick: Pick, measures: Mapping[str, Column], wordings: Mapping[str, Wording]
-) -> tuple[str, dict[str, str], str]:
-    """Its measure, its keys, and a title for its rows."""
-    keys = dict(pick)
-    measure = keys.pop("figure", "")
-    words = [wordings[name](key) if name in wordings else None for name, key in keys.items()]
-    if measure not in measures or None in words:
-        raise Refusal(_("This report has no such figure. Open the report again, and choose one."))
-    return measure, keys, " · ".join(map(str, (measures[measure].label, *words)))
-
-
-def total_row(columns: Sequence[Column], *sums: Cell) -> list[Cell]:
-    return [_("Total"), *[None] * (len(columns) - len(sums) - 1), *sums]
 
 
 def _nothing(column: Column) -> Number:
@@ -133,7 +91,7 @@ class Tallied(Report, Generic[R]):
 
     def tally(self) -> Tally:
         tally = Tally(self.measures)
-        tally.add(share for record in self.records(so_far(self.query)) for share in self.shares(record))
+        tally.add(share for record in self.records(self.query.so_far) for share in self.shares(record))
         return tally
 
     def rows(self, pick: Pick) -> Table:
@@ -148,11 +106,7 @@ class Tallied(Report, Generic[R]):
         return Table(title, columns, rows, total=total_row(columns, whole), size=size)
 
     def _behind(self, measure: str, keys: Mapping[str, str]) -> Iterator[tuple[R, Number]]:
-        query = so_far(self.query)
-        if "month" in keys:
-            month = date.fromisoformat(f"{keys['month']}-01")
-            query = replace(query, first=max(query.first, month), last=min(query.last, month_end(month)))
-        for record in self.records(query):
+        for record in self.records(self.query.so_far.within(month_of(keys, self.query))):
             own = (share for share in self.shares(record) if keys.items() <= share.keys.items())
             if amount := sum(share.amounts.get(measure, 0) for share in own):
                 yield record, amount

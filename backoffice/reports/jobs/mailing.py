@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from backoffice.models import ReportFile, ReportMail, ReportSchedule
 from backoffice.reports import library
-from backoffice.reports.making import open_content
+from backoffice.reports.jobs.contents import open_content
 from backoffice.reports.questions import Question, permission_for
 from common import access, clock, outbox
 from common.errors import Refusal

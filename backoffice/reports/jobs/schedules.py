@@ -6,7 +6,8 @@ from django.db import transaction
 
 from backoffice.models import ReportFile, ReportSchedule
 from backoffice.models.reports import Period
-from backoffice.reports import background, periods
+from backoffice.reports import periods
+from backoffice.reports.jobs import background
 from backoffice.reports.questions import Question, ask_about, find
 from common import clock, jobs
 from common.errors import Refusal

@@ -1,0 +1,1 @@
+"""A report's result as a page, a spreadsheet or a PDF."""
