@@ -76,6 +76,16 @@ def test_a_late_closing_bill_pays_its_indemnity_though_it_has_no_new_days():
     assert amounts(ended_after_all(Billed(yearly_use=3650)), "Indennizzo") == [-6]
 
 
+@pytest.mark.parametrize(("on", "more"), [("2026-03-21", []), ("2026-04-20", [-6])])
+def test_a_closing_bill_whose_end_moves_later_pays_one_indemnity_in_all(on, more):
+    home = Billed(yearly_use=3650, ends_on=day("2026-01-31"))
+    assert amounts(home.bill("2026-01", "2026-03-20"), "Indennizzo") == [-4]  # 6 days late
+    home.change(ends_on=day("2026-02-05"))
+
+    # 2 days late is worth the same 4 €, and 32 days are worth 10.
+    assert amounts(home.bill("2026-02", on), "Indennizzo") == more
+
+
 def test_a_first_day_that_has_moved_holds_the_next_bill():
     home = Billed(starts="2026-01-10", yearly_use=3650)
     home.bill("2026-01")

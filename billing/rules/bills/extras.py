@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from itertools import takewhile
 from typing import Any
 
 from billing.rules import deposit_interest
@@ -19,6 +20,8 @@ from common.workdays import month_end
 TV_LICENCE_MONTHS = range(1, 11)
 STAMP_DUTY = Decimal(2)
 STAMP_DUTY_ABOVE = Decimal("77.47")
+LATE = "Indennizzo automatico per bolletta in ritardo"
+LATE_CLOSING = "Indennizzo automatico per bolletta di chiusura in ritardo"  # later bills find it by this
 
 
 @dataclass(frozen=True)
@@ -113,19 +116,24 @@ class Extras:
             since = max(end, facts.start_known_on, facts.end_known_on if is_closing else end)
             days = (min([self.today, *earlier]) - since).days
             if is_closing:
-                late = days - terms.closing_within_days
-                amount = periods.late_closing_indemnity(late)
+                label, late, paid = LATE_CLOSING, days - terms.closing_within_days, self._paid_for_closing
+                due = periods.late_closing_indemnity(late)
             else:
-                late = days - terms.within_days
-                amount = periods.late_bill_indemnity(late, always_highest=terms.late_is_always_highest)
-            if amount:
+                label, late, paid = LATE, days - terms.within_days, ZERO
+                due = periods.late_bill_indemnity(late, always_highest=terms.late_is_always_highest)
+            if due > paid:
+                formula = f"Consumi fino al {end:%d/%m/%Y}, giorni di ritardo: {late}"
+                if paid:
+                    formula += f", meno {format_euros(paid)} già riconosciuti"
                 yield self._once(
-                    "Indennizzo automatico per bolletta in ritardo",
-                    -amount,
-                    formula=f"Consumi fino al {end:%d/%m/%Y}, giorni di ritardo: {late}",
-                    item_kind="indemnity",
-                    nature=Nature.EXCLUDED,
+                    label, paid - due, formula=formula, item_kind="indemnity", nature=Nature.EXCLUDED
                 )
+
+    @property
+    def _paid_for_closing(self) -> Decimal:
+        """An end that moves later brings a second closing bill, but the supply still closes only once."""
+        final = takewhile(lambda bill: bill.kind in FINAL, reversed(self.facts.earlier))
+        return -total(entry.amount for bill in final for entry in bill.entries if entry.label == LATE_CLOSING)
 
     def _clawback(self, priced: Sequence[Entry]) -> list[Entry]:
         """What is due now, less what earlier bills took: the premiums and the end can both change."""
