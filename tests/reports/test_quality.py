@@ -4,9 +4,11 @@ import pytest
 
 from backoffice.reports.quality import ServiceQuality
 from backoffice.reports.shapes import Kind
+from billing.services.bills import issuing
 from billing.services.receivables import item_export
 from common.errors import Refusal
 from dunning.services.complaints import indemnities
+from tests.billed import Billed, stretch_tariffs
 from tests.care.complaints.story import Complaining
 from tests.reports.figures import figures, headlines, lines, numbers, over, queries, snapshot, value, values
 from tests.story import day
@@ -79,6 +81,18 @@ def test_the_table_of_a_day_is_the_same_when_asked_later():
 
     assert snapshot(year("2026-03-10")) == taken != snapshot(year("2026-03-12"))
     assert queries(year("2026-03-12")) <= count + 1  # one more finds the indemnities that were paid
+
+
+def test_an_indemnity_stays_paid_on_the_days_before_its_bill_was_cancelled():
+    stretch_tariffs()
+    home = Billed(starts="2026-01-01", yearly_use=3650)
+    story = Complaining()
+    story.contract = home.contract
+    story.complain().on("2026-03-05").answer()  # 31 days: 30 €
+    issuing.cancel(home.bill("2026-02", "2026-03-10"), "errore", day("2026-03-20"))
+
+    paid = [value(year(f"2026-03-{each:02}").build().tables[1].total[-1]) for each in (9, 10, 19, 20)]
+    assert paid == [0, 30, 30, 0]
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from itertools import count
 
 import pytest
 
+from backoffice.reports.accounts import Journal
 from backoffice.reports.receivables import Ageing, Debtors, Dso, UnpaidRatio, debtors
 from backoffice.reports.shared.ledger import Ledger
 from billing.models import Adjustment, Invoice, Movement, Payment, SecurityRequest
@@ -166,7 +167,9 @@ def test_a_bank_credit_that_is_assigned_again_is_counted_once(user_with):
         reconciliation.undo(Movement.objects.get(), "errore", today, user)
         reconciliation.assign(Movement.objects.get(), split, today, user)
 
-    assert [standing(f"2026-02-{n:02}")[-1] for n in (9, 10, 19, 20)] == [-100] * 4
+    for today in ("2026-02-09", "2026-02-10", "2026-02-19", "2026-02-20"):
+        customers = lines(over(Journal, "2026-02-01", today).build().tables[1])["1100"]
+        assert standing(today)[-1] == customers[-1] == -100
 
 
 def test_an_invoice_in_a_plan_keeps_its_age_and_is_shown_apart_while_the_plan_runs():

@@ -15,6 +15,7 @@ from backoffice.reports.base import Query
 from backoffice.reports.shared import documents
 from billing.models import Bill, Item
 from billing.rules.bills.content import Entry
+from billing.services.receivables.items import left_by
 from common.money import ZERO
 from common.workdays import plus
 from contracts.models.complaint import Complaint, Deadline, State
@@ -69,19 +70,12 @@ class Lines:
         items = self.items().annotate(
             point=F("contract__point__code"),
             name=F("contract__customer__name"),
-            billed_on=F("bill__issued_on"),
             passed_on=F("batch__made_on"),
         )
-        return list(
-            items.order_by("arose_on", "pk").values_list(*fields, "billed_on", "passed_on", named=True)
-        )
+        return list(items.order_by("arose_on", "pk").values_list(*fields, "passed_on", named=True))
 
     def _of_items(self) -> Iterator[Line]:
-        day = self.query.as_of
-        # A credit note frees a bill's items, so only the bill remembers that it carried them.
-        cancelled_since = Bill.objects.filter(issued_on__lte=day, credit_note__issued_on__gt=day)
-        left = {entry.item_id for _bill, entry in _entries(cancelled_since)}
-        left |= {each.pk for each in self._items if (each.billed_on or each.passed_on or date.max) <= day}
+        left = set(left_by(self.query.as_of).filter(kind__in=KINDS).values_list("pk", flat=True))
         void = {
             each.cancels: each.pk
             for each in self._items

@@ -61,9 +61,7 @@ class UnpaidRatio(OfLedger):
 
     def _shares(self, month: date | None = None) -> QuerySet[Any]:
         shares = self.ledger.standing_allocations().filter(invoice__is_deposit=False)
-        return shares.filter(
-            invoice__is_deposit=False, invoice__issued_on__range=self.query.within(month).days
-        )
+        return shares.filter(invoice__issued_on__range=self.query.within(month).days)
 
     def _by_month(self) -> dict[date, dict[str, Decimal]]:
         """What is still owed is what was billed less what settled it, so no invoice is read on its own."""

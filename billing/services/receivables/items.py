@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from billing.models import Item
+from billing.models import Bill, Item
 from common.bulk import fetch, insert
 from common.errors import Refusal
 from common.models import User
@@ -25,6 +25,16 @@ def waiting() -> QuerySet[Item]:
     cancelled_here = Q(cancellation__isnull=False, cancellation__batch=None, cancellation__bill=None)
     cancels_one_here = Q(cancels__isnull=False, cancels__batch=None, cancels__bill=None)
     return Item.objects.filter(is_here).exclude(cancelled_here).exclude(cancels_one_here)
+
+
+def left_by(day: date) -> QuerySet[Item]:
+    """Those that were on a standing bill at the end of the day, or had gone to the system that bills."""
+    # A credit note frees a bill's items, so only the bill remembers that it carried them.
+    cancelled_since = Bill.objects.filter(issued_on__lte=day, credit_note__issued_on__gt=day)
+    freed = {entry.item_id for bill in cancelled_since.iterator(200) for entry in bill.content.entries}
+    return Item.objects.filter(
+        Q(bill__issued_on__lte=day) | Q(batch__made_on__lte=day) | Q(pk__in=freed - {None})
+    )
 
 
 def add_once(items: Sequence[Item]) -> list[Item]:

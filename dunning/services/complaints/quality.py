@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from billing.models import Item
+from billing.services.receivables import items
 from common.bulk import fetch
 from contracts.models.complaint import Deadline, State
 from contracts.rules import quality
@@ -47,8 +47,7 @@ def with_deadlines(year: int, day: date) -> list[tuple[Deadline, Service]]:
 
 def _paid(causes: list[str], day: date) -> dict[str, Decimal]:
     """An indemnity is paid once it is on a bill, or has been passed to the system that bills."""
-    left = Item.objects.filter(Q(bill__issued_on__lte=day) | Q(batch__made_on__lte=day))
     paid: dict[str, Decimal] = defaultdict(Decimal)
-    for item in fetch(left, "cause", causes):
+    for item in fetch(items.left_by(day), "cause", causes):
         paid[item.cause] -= item.amount
     return paid
