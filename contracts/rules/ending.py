@@ -5,13 +5,13 @@ from datetime import date
 from enum import StrEnum, auto
 
 from common.workdays import Calendar, month_end, plus, plus_months
+from contracts.rules.price_notice import RECEIPT_DAYS
 
 SWITCH_WORD_BY = 10
 CLOSING_MONTHS = 1
 OTHERS_MONTHS = 12
 # By whether the customer is small.
 SELLERS_MONTHS = {True: 6, False: 3}
-RECEIPT_DAYS = {True: 10, False: 5}
 
 
 class Rule(StrEnum):

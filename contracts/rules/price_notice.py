@@ -9,6 +9,7 @@ from common.workdays import month_end, plus, plus_months
 
 INDEMNITY = Decimal(30)
 DAYS_TO_ANSWER = 5
+RECEIPT_DAYS = {True: 10, False: 5}  # by whether the customer is small
 # A letter is written this long before its deadline: paper must be posted, and a daily run can be missed.
 MARGIN_DAYS = 15
 
@@ -21,7 +22,7 @@ class Notice:
 
     @property
     def receipt_days(self) -> int:
-        return 10 if self.is_small else 5
+        return RECEIPT_DAYS[self.is_small]
 
     @property
     def legal_months(self) -> int:

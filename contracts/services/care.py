@@ -1,16 +1,33 @@
-"""Writing in a customer's file."""
+"""Locking a matter, and writing in a customer's file."""
 
 from datetime import date
 from decimal import Decimal
+from typing import TypeVar
 
 from django.utils import translation
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from common.errors import Refusal
 from common.models import Document, User
 from common.money import format_euros
 from contracts.models import CareEvent, Contract, Customer, CustomerFile, Matter
 
 Subject = Matter | Contract | Customer
+M = TypeVar("M", bound=Matter)
+
+
+def locked(matter: M, *states: str) -> M:
+    """Read again under its customer's lock. With states, it must be in one of them."""
+    Customer.objects.lock([matter.customer_id])
+    matter = type(matter)._default_manager.select_related("customer").get(pk=matter.pk)
+    if states and matter.serializable_value("state") not in states:
+        raise not_now(matter)
+    return matter
+
+
+def not_now(matter: Matter) -> Refusal:
+    return Refusal(_("That can't be done now. %(standing)s") % {"standing": matter.standing})
 
 
 def in_italian(text: StrOrPromise, **values: object) -> str:

@@ -9,7 +9,8 @@ from billing.admin.endings.actions import MANAGER, OnEnding
 from billing.admin.endings.forms import measure_form
 from billing.admin.endings.screen import EndingAdmin
 from billing.admin.endings.starting import Propose
-from billing.services.endings import measures, words
+from billing.services.endings import measures
+from common.templatetags.fornitura import day
 from contracts.admin.supplies import ContractAdmin
 from contracts.models import Ending
 from dunning.services.grounds import check_arrears
@@ -50,7 +51,7 @@ class Approve(OnEnding):
         rows = [*super().summary(), (ending.get_ground_display() or _("Reason"), ending.reason)]
         if ending.last_day:
             earliest = measures.notice_for(ending.contract, ending.kind, self.today).earliest
-            rows.append((_("Last day of supply"), words.day(max(ending.last_day, earliest))))
+            rows.append((_("Last day of supply"), day(max(ending.last_day, earliest))))
         return rows
 
     def perform(self, **data: Any) -> str:

@@ -10,6 +10,7 @@ from billing.rules.metering.rebuilding import Method
 from billing.services.endings import words
 from billing.services.endings.withdrawal import Forwards
 from common.forms import Attachment, NumberField, StyledForm
+from common.templatetags.fornitura import day
 from contracts.models.ending import GROUNDS, WITHDRAWALS, Kind
 from contracts.rules.exit_fee import BalancingMonth, ExitFee, FeeMonth
 
@@ -147,7 +148,7 @@ class BalancingForm(StyledForm):
                 f"psv_{first:%Y%m}": _price(_("Mean PSV (€/Smc)"), initial=psv.get(first.replace(day=1))),
             }
             self.fields.update(fields)
-            rows.append((f"{words.day(first)} – {words.day(last)}", list(fields)))
+            rows.append((f"{day(first)} – {day(last)}", list(fields)))
         self.rows = [*rows, ("", ["source"])]
 
     def clean(self) -> dict[str, Any]:

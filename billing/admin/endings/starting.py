@@ -14,6 +14,7 @@ from billing.services.endings import measures, quote, withdrawal, words
 from common.admin.actions import Action
 from common.admin.columns import record_url
 from common.errors import Invalid, Refusal
+from common.templatetags.fornitura import day
 from contracts.admin.supplies import ContractAdmin
 from contracts.models import Contract, Ending
 
@@ -119,7 +120,7 @@ class Propose(Start):
         if self.kind == Ending.Kind.SUSPENSION:
             return super().summary()
         notice = measures.notice_for(self.record, self.kind, self.today)
-        return [*super().summary(), (_("Earliest last day"), words.day(notice.earliest))]
+        return [*super().summary(), (_("Earliest last day"), day(notice.earliest))]
 
     def perform(self, **data: Any) -> str:
         self.made = measures.propose(self.record, self.kind, today=self.today, author=self.user, **data)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Item, Mandate, Reading
 from billing.services.applications import steps
+from billing.services.bank import mandates
 from billing.services.deposits.signing import ask_at_signing
 from billing.services.metering import readings
 from billing.services.receivables import items
@@ -98,7 +99,7 @@ def activate(application: Application, today: date, author: User | None = None) 
     application.activate()
     steps.close(application, today)
     care.log(application, gettext_lazy("Supplied since %(day)s."), today, author, day=contract.starts_on)
-    mandate = _mandate(application, today, author)
+    mandate = mandates.take_on(application, _mandate(application), today, author)
     _charge(application, contract, today, author)
     if dials := {Band(band): Decimal(value) for band, value in application.opening.items()}:
         _store_opening(application, dials, today, author)
@@ -119,22 +120,9 @@ def activate(application: Application, today: date, author: User | None = None) 
     return application
 
 
-def _mandate(application: Application, today: date, author: User | None) -> Mandate | None:
-    """A customer has one, for all their supplies: the one that they signed last."""
-    current = application.customer.mandates.filter(revoked_on=None).first()
-    reference = application.mandate_reference
-    if not reference or Mandate.objects.filter(customer=application.customer, reference=reference).exists():
-        return current
-    if current:
-        if current.iban == application.iban or current.signed_on > application.signed_on:
-            return current
-        current.revoked_on = today
-        current.save()
-        text = gettext_lazy("Mandate %(old)s gives way to the one signed with this contract.")
-        care.log(application, text, today, author, old=current.reference)
-    return Mandate.objects.create(
-        customer=application.customer,
-        reference=reference,
+def _mandate(application: Application) -> Mandate:
+    return Mandate(
+        reference=application.mandate_reference,
         iban=application.iban,
         holder=application.holder,
         signed_on=application.signed_on,

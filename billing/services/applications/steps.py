@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy
 
 from common.errors import Invalid, Refusal
 from common.models import User
-from contracts.models import Application, CareLetter, Customer
+from common.templatetags.fornitura import day
+from contracts.models import Application, CareLetter
 from contracts.models.application import PENDING, TOPICS, Check, State
 from contracts.rules import starting
 from contracts.services import care, care_letters, records
@@ -22,15 +23,13 @@ Outcome = Check.Outcome
 
 def locked(application: Application, today: date, *states: str) -> Application:
     """As it stands once its customer is ours, even if today's run has not yet seen it."""
-    Customer.objects.lock([application.customer_id])
-    related = Application.objects.select_related("customer", "point__distributor", "offer__terms", "contract")
-    application = related.get(pk=application.pk)
+    application = care.locked(application)
     if application.state == State.COOLING_OFF and application.earliest_start <= today:
         application.start_checking()
         application.save()
         care.log(application, gettext_lazy("The cooling-off period is over."), today, None)
     if application.state not in states:
-        raise Refusal(_("That can't be done now. %(standing)s") % {"standing": application.standing})
+        raise care.not_now(application)
     return application
 
 
@@ -103,13 +102,13 @@ def withdraw(
     if not (limit := application.cooling_off_ends_on):
         raise Refusal(_("This contract has no cooling-off period."))
     if not application.signed_on <= sent_on <= today:
-        raise Invalid("sent_on", _("Give a day from %(day)s to today."), day=_day(application.signed_on))
+        raise Invalid("sent_on", _("Give a day from %(day)s to today."), day=day(application.signed_on))
     if sent_on > limit:
-        raise Invalid("sent_on", _("Too late: the cooling-off period ended on %(day)s."), day=_day(limit))
+        raise Invalid("sent_on", _("Too late: the cooling-off period ended on %(day)s."), day=day(limit))
     if contract := application.contract:
         if not last_day or last_day < contract.starts_on:
             message = _("Supply began on %(day)s. Give its last day, no earlier than that.")
-            raise Invalid("last_day", message, day=_day(contract.starts_on))
+            raise Invalid("last_day", message, day=day(contract.starts_on))
         records.end_contract(contract, last_day)
         records.announce([contract.customer_id], today)
         text = gettext_lazy("Unless another seller takes over, ask the distributor to disconnect the point.")
@@ -154,7 +153,3 @@ def on_letters_sent(letters: Sequence[CareLetter], today: date, **kwargs: Any) -
     told = Application.objects.filter(answer__in=answers, closed_on=None)
     told.update(due_on=None)
     told.filter(state=State.REVOKED).update(closed_on=today)
-
-
-def _day(day: date) -> str:
-    return f"{day:%d/%m/%Y}"

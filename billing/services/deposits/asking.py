@@ -25,15 +25,6 @@ Purpose, State = SecurityRequest.Purpose, SecurityRequest.State
 SERIES = "DEP"
 
 
-def locked(request: SecurityRequest, *states: str) -> SecurityRequest:
-    """The request as it stands, once its customer is ours."""
-    Customer.objects.lock([request.customer_id])
-    request = SecurityRequest.objects.select_related("contract__point", "customer").get(pk=request.pk)
-    if request.state not in states:
-        raise Refusal(_("This has already been dealt with. %(standing)s") % {"standing": request.standing})
-    return request
-
-
 def has_ended(contract: Contract, today: date) -> bool:
     return contract.ends_on is not None and contract.ends_on < today
 
@@ -135,7 +126,7 @@ def ask_of(contract: Contract, amount: Decimal, today: date, author: User | None
 @transaction.atomic
 def ask(request: SecurityRequest, amount: Decimal, today: date, author: User | None) -> SecurityRequest:
     """The amount may be kinder than the rules', never harsher."""
-    request = locked(request, State.PROPOSED)
+    request = care.locked(request, State.PROPOSED)
     contract, need = request.contract, need_of(request, today)
     _check(request, need, amount, today)
     request.reason, request.working, request.required = need.reason, need.working, need.amount or None
@@ -201,7 +192,7 @@ def _write(request: SecurityRequest, invoice: Invoice, today: date, author: User
 @transaction.atomic
 def drop(request: SecurityRequest, reason: str, today: date, author: User | None) -> None:
     """What has been paid of it stays held."""
-    request = locked(request, *SecurityRequest.OPEN)
+    request = care.locked(request, *SecurityRequest.OPEN)
     request.was_decided = True
     close(request, reason, today, author)
     if request.invoice_id:

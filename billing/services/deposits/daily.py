@@ -1,17 +1,16 @@
 """The daily run only proposes: asking for a deposit, or giving one back, is a person's decision."""
 
-import logging
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import partial
 
-from django.db import OperationalError, transaction
+from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Debit, Mandate, SecurityRequest
 from billing.services.deposits import asking, assessment, returning
 from billing.services.deposits.assessment import Need
-from common.bulk import batched
 from common.models import Counter
 from common.models.fields import money
 from common.money import ZERO
@@ -19,8 +18,7 @@ from common.workdays import plus, plus_months
 from contracts.models import CareEvent, Contract, Customer
 from contracts.rules import deposit
 from contracts.services.care import in_italian
-
-logger = logging.getLogger(__name__)
+from contracts.services.isolation import in_chunks
 
 Purpose, State = SecurityRequest.Purpose, SecurityRequest.State
 Finder = Callable[[Sequence[Contract], date], Iterator[SecurityRequest]]
@@ -40,8 +38,8 @@ def bring_up_to_date(today: date) -> None:
         (_running_out(today), _to_renew),
         (_no_longer_needed(today), _to_return),
     ):
-        for ids in batched(list(candidates.order_by("pk").values_list("pk", flat=True)), CONTRACTS_AT_ONCE):
-            _propose_or_skip(candidates, ids, finder, today)
+        ids = list(candidates.order_by("pk").values_list("pk", flat=True))
+        in_chunks(ids, partial(_propose, candidates, finder, today), CONTRACTS_AT_ONCE)
 
 
 def _drop_the_overtaken(today: date) -> None:
@@ -147,21 +145,7 @@ def _to_return(contracts: Sequence[Contract], today: date) -> Iterator[SecurityR
         yield request
 
 
-def _propose_or_skip(candidates: QuerySet[Contract], ids: Sequence[int], finder: Finder, today: date) -> None:
-    try:
-        _propose(candidates, ids, finder, today)
-    except OperationalError:
-        raise
-    except Exception:
-        if len(ids) == 1:
-            logger.exception("The deposit of contract %s could not be looked at.", ids[0])
-            return
-        for each in ids:
-            _propose_or_skip(candidates, [each], finder, today)
-
-
-@transaction.atomic
-def _propose(candidates: QuerySet[Contract], ids: Sequence[int], finder: Finder, today: date) -> None:
+def _propose(candidates: QuerySet[Contract], finder: Finder, today: date, ids: Sequence[int]) -> None:
     Customer.objects.lock(Contract.objects.filter(pk__in=ids).values_list("customer_id", flat=True))
     contracts = candidates.filter(pk__in=ids).select_related("customer", "point", "terms").order_by("pk")
     found = list(finder(list(contracts), today))

@@ -37,7 +37,7 @@ def lodge(
     today: date,
     author: User | None,
 ) -> None:
-    request = asking.locked(request, *SecurityRequest.OPEN)
+    request = care.locked(request, *SecurityRequest.OPEN)
     contract = request.contract
     if request.is_return:
         raise Refusal(_("This is a return, so it takes no guarantee."))

@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.models import Item
 from billing.rules.metering.consumption import months
-from billing.services.endings import records, use
+from billing.services.endings import use
 from billing.services.receivables import items
 from common.errors import Invalid, Refusal
 from common.models import User
@@ -59,7 +59,7 @@ def price_exit_fee(
     ending: Ending, at_signing: ByMonth, at_exit: ByMonth, source: str, today: date, author: User | None
 ) -> None:
     """For a withdrawal that was recorded before its forward prices were at hand."""
-    ending = records.locked(ending, State.RUNNING, State.ENDED)
+    ending = care.locked(ending, State.RUNNING, State.ENDED)
     charge, fee = unpriced_fee(ending)
     _keep(charge, confirmed(fee, at_signing, at_exit, source), today, author)
     _tell(charge, today, author)
@@ -117,7 +117,7 @@ def post(ending: Ending, today: date) -> None:
 
 @transaction.atomic
 def waive(ending: Ending, kind: str, reason: str, today: date, author: User) -> None:
-    ending = records.locked(ending, State.RUNNING, *OVER)
+    ending = care.locked(ending, State.RUNNING, *OVER)
     if not (charge := ending.charges.filter(kind=kind, waived_on=None).first()):
         raise Refusal(_("There is no such charge to waive."))
     if not reason.strip():
@@ -146,7 +146,7 @@ def balancing_months(ending: Ending) -> list[tuple[date, date, Decimal | None]]:
 def charge_balancing(
     ending: Ending, rows: Sequence[BalancingMonth], source: str, today: date, author: User | None
 ) -> EndingCharge:
-    ending = records.locked(ending)
+    ending = care.locked(ending)
     if [(row.first, row.last) for row in rows] != [span[:2] for span in balancing_months(ending)]:
         raise Refusal(_("Give the figures of each month between notice and exit."))
     if not source.strip():

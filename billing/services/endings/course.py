@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.models import Bill
 from billing.rules.bills.content import Kind as BillKind
-from billing.services.endings import charges, records
+from billing.services.endings import charges
 from billing.services.service_requests import request_concluded
 from billing.services.service_requests import steps as requests
 from common.errors import Refusal
@@ -136,7 +136,7 @@ def drop_request(ending: Ending, today: date, author: User | None) -> None:
 
 @transaction.atomic
 def ask_again(ending: Ending, today: date, author: User | None) -> None:
-    ending = records.locked(ending, State.RUNNING)
+    ending = care.locked(ending, State.RUNNING)
     if not ending.request or ending.request.is_pending:
         raise Refusal(_("No disconnection has failed or been withdrawn."))
     ask(ending, ServiceRequest.Kind.DISCONNECTION, today, author)

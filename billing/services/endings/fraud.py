@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 from billing.models.reading import Reconstruction
 from billing.rules.metering import rebuilding
 from billing.rules.metering.rebuilding import CannotRebuild, Method, Rebuilding
-from billing.services.endings import records, use, words
+from billing.services.endings import use, words
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.money import format_number
@@ -67,7 +67,7 @@ def rebuild(
     today: date,
     author: User | None,
 ) -> Reconstruction:
-    ending = records.locked(ending)
+    ending = care.locked(ending)
     working = work_out(ending, first, last, method, figure, today)
     if not source.strip():
         raise Invalid("source", _("Name the report that shows the fraud and its dates."))
@@ -87,7 +87,7 @@ def rebuild(
 @transaction.atomic
 def cancel(ending: Ending, reason: str, today: date, author: User | None) -> None:
     """The latest one. The next bill gives back whatever was billed on it."""
-    ending = records.locked(ending)
+    ending = care.locked(ending)
     if not (made := ending.reconstructions.filter(cancelled_on=None).order_by("pk").last()):
         raise Refusal(_("There is no reconstruction to cancel."))
     made.cancelled_on = today

@@ -9,12 +9,13 @@ from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.services.endings import course, records, words
+from billing.services.endings import course, records
 from billing.services.endings.quote import check_last_day
 from billing.services.service_requests import steps as requests
 from common.bulk import fetch
 from common.errors import Invalid, Refusal
 from common.models import User
+from common.templatetags.fornitura import day
 from contracts.models import CareLetter, Contract, Ending, ServiceRequest
 from contracts.models.ending import GROUNDS, NOT_YET_DONE
 from contracts.rules.ending import Notice, for_seller
@@ -81,7 +82,7 @@ def propose(
     if last_day:
         check_last_day(contract, last_day, today)
         if last_day < (earliest := notice_for(contract, kind, today).earliest):
-            raise Invalid("last_day", _("The earliest lawful day is %(day)s."), day=words.day(earliest))
+            raise Invalid("last_day", _("The earliest lawful day is %(day)s."), day=day(earliest))
     ending = records.new(contract, kind, today, author, ground=ground, reason=reason, last_day=last_day)
     _check(ending, today, check_arrears)
     ending.save()
@@ -93,7 +94,7 @@ def propose(
 
 @transaction.atomic
 def approve(ending: Ending, today: date, manager: User, check_arrears: ArrearsCheck | None = None) -> Ending:
-    ending = records.locked(ending, State.PROPOSED)
+    ending = care.locked(ending, State.PROPOSED)
     notices = _check(ending, today, check_arrears)
     ending.approved_by = manager
     care.log(ending, gettext_lazy("Approved: %(kind)s."), today, manager, kind=Kind(ending.kind).label)
@@ -108,7 +109,7 @@ def approve(ending: Ending, today: date, manager: User, check_arrears: ArrearsCh
 
 @transaction.atomic
 def reject(ending: Ending, reason: str, today: date, manager: User) -> None:
-    ending = records.locked(ending, State.PROPOSED)
+    ending = care.locked(ending, State.PROPOSED)
     ending.reject(today)
     ending.save()
     care.log(ending, gettext_lazy("Not approved: %(reason)s"), today, manager, reason=reason)
@@ -132,7 +133,7 @@ def start_the_period(letters: list[CareLetter], today: date, **kwargs: Any) -> N
 
 @transaction.atomic
 def reactivate(ending: Ending, reason: str, today: date, manager: User) -> None:
-    ending = records.locked(ending, State.SUSPENDED)
+    ending = care.locked(ending, State.SUSPENDED)
     ending.ask_to_reactivate()
     care.log(ending, gettext_lazy("Reactivation decided: %(reason)s"), today, manager, reason=reason)
     course.ask(ending, ServiceRequest.Kind.REACTIVATION, today, manager)
@@ -142,7 +143,7 @@ def reactivate(ending: Ending, reason: str, today: date, manager: User) -> None:
 @transaction.atomic
 def take_back(ending: Ending, reason: str, today: date, author: User | None) -> None:
     """Any kind of ending, until it has taken effect."""
-    ending = records.locked(ending, *NOT_YET_DONE)
+    ending = care.locked(ending, *NOT_YET_DONE)
     if ending.state == State.RUNNING and (ending.contract.ends_on or date.max) < today:
         raise Refusal(_("The contract has ended."))
     was_told = ending.state in (State.TO_SEND, State.RUNNING)

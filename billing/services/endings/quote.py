@@ -9,10 +9,11 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from billing.rules.metering.consumption import Metering, NothingToEstimateFrom, months
-from billing.services.endings import records, use, words
+from billing.services.endings import records, use
 from billing.services.price_changes import rights
 from common import clock
 from common.errors import Invalid, Refusal
+from common.templatetags.fornitura import day
 from common.workdays import plus, plus_months
 from contracts.models import Application, Contract, Customer, IndexValue, SupplyPoint
 from contracts.rules import ending, exit_fee
@@ -51,10 +52,10 @@ def notice_for(contract: Contract, word_on: date, *, is_switch: bool) -> Notice:
     return ending.with_free_exit(usual, rights.free_exit(contract, word_on))
 
 
-def check_last_day(contract: Contract, day: date, today: date) -> None:
-    if day < contract.starts_on:
+def check_last_day(contract: Contract, last_day: date, today: date) -> None:
+    if last_day < contract.starts_on:
         raise Invalid("last_day", _("The last day of supply is before the first."))
-    if day > plus_months(max(today, contract.starts_on), FURTHEST_MONTHS):
+    if last_day > plus_months(max(today, contract.starts_on), FURTHEST_MONTHS):
         raise Invalid("last_day", _("That is more than three years away. Check the date."))
 
 
@@ -150,7 +151,7 @@ def _add_penalty(found: Quote, contract: Contract, meter: Metering) -> None:
     )
     if not penalty.missing_months:
         message = _("No penalty: less than a whole month is missing to %(day)s.")
-        found.remarks.append(message % {"day": words.day(found.notice.earliest)})
+        found.remarks.append(message % {"day": day(found.notice.earliest)})
     elif penalty.declared is None and penalty.measured is None:
         raise Refusal(use.unknown())
     else:

@@ -1,4 +1,4 @@
-"""What every step of an ending shares: its lock, its number, and the contract's last day."""
+"""What every step of an ending shares: its number, and the contract's last day."""
 
 from datetime import date
 from typing import Any
@@ -17,16 +17,6 @@ State = Ending.State
 def locked_contract(contract: Contract) -> Contract:
     Customer.objects.lock([contract.customer_id])
     return Contract.objects.select_related("customer", "point", "terms", "offer").get(pk=contract.pk)
-
-
-def locked(ending: Ending, *states: str) -> Ending:
-    """As it stands now that the lock is ours. With states, it must be in one of them."""
-    Customer.objects.lock([ending.customer_id])
-    ending = Ending.objects.select_related("customer", "contract__point").get(pk=ending.pk)
-    if states and ending.state not in states:
-        message = _("This can't be done now: its state is “%(state)s”.")
-        raise Refusal(message % {"state": ending.get_state_display()})
-    return ending
 
 
 def new(contract: Contract, kind: str, today: date, author: User | None, **values: Any) -> Ending:

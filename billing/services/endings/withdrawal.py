@@ -7,10 +7,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.services.endings import charges, course, records, words
+from billing.services.endings import charges, course, records
 from billing.services.endings.quote import quote
 from common.errors import Invalid, Refusal
 from common.models import User
+from common.templatetags.fornitura import day
 from contracts.models import Contract, Ending
 from contracts.models.ending import CAME_TO_NOTHING, WITHDRAWALS
 from contracts.rules.exit_fee import ByMonth
@@ -50,7 +51,7 @@ def withdraw(
     found = quote(contract, word_on, last_day, today, is_switch=is_switch)
     if found.is_early and not accepts_early:
         message = _("The notice runs through %(day)s. Confirm that the customer leaves before then.")
-        raise Invalid("accepts_early", message, day=words.day(found.notice.earliest))
+        raise Invalid("accepts_early", message, day=day(found.notice.earliest))
 
     ending = records.new(contract, Ending.Kind.SWITCH if is_switch else Ending.Kind.CLOSURE, today, author)
     ending.set_notice(found.notice, found.last_day)

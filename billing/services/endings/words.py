@@ -1,10 +1,9 @@
-"""An ending's dates and exemptions, in words."""
-
-from datetime import date
+"""An ending's notice, and the methods of rebuilding, in words."""
 
 from django.utils.translation import gettext_lazy as _
 
 from billing.rules.metering.rebuilding import Method
+from common.templatetags.fornitura import day
 from contracts.rules.ending import Notice, Rule
 
 _RULES = {
@@ -34,10 +33,6 @@ METHODS = {
     Method.HISTORY.value: _("The use measured before the fraud"),
     Method.DECLARED.value: _("The declared yearly use"),
 }
-
-
-def day(value: date) -> str:
-    return f"{value:%d/%m/%Y}"
 
 
 def notice(found: Notice) -> str:

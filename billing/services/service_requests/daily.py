@@ -1,14 +1,12 @@
-import logging
 from datetime import date
 
-from django.db import OperationalError, transaction
 from django.db.models import Q
 from django.utils import translation
 
 from billing.services.service_requests import steps
 from contracts.models import ServiceRequest
-
-logger = logging.getLogger(__name__)
+from contracts.services import care
+from contracts.services.isolation import one_by_one
 
 Kind, State = ServiceRequest.Kind, ServiceRequest.State
 
@@ -19,14 +17,8 @@ def bring_up_to_date(today: date) -> None:
     at_risk = ServiceRequest.objects.filter(
         Q(state=State.RECEIVED) | cuts_off, closed_on=None, contract__ends_on__isnull=False
     )
-    for request in at_risk.select_related("contract__point").prefetch_related("contract__point__contracts"):
-        if _why_not(request, today):
-            try:
-                _withdraw(request, today)
-            except OperationalError:
-                raise
-            except Exception:
-                logger.exception("Request %s could not be withdrawn.", request)
+    at_risk = at_risk.select_related("contract__point").prefetch_related("contract__point__contracts")
+    one_by_one((each for each in at_risk if _why_not(each, today)), lambda each: _withdraw(each, today))
 
 
 def _why_not(request: ServiceRequest, today: date) -> str:
@@ -36,8 +28,7 @@ def _why_not(request: ServiceRequest, today: date) -> str:
         return steps.obstacle(request.contract, kind, today)
 
 
-@transaction.atomic
 def _withdraw(request: ServiceRequest, today: date) -> None:
-    request = steps.locked(request, *State.values)
+    request = care.locked(request)
     if request.is_pending and (reason := _why_not(request, today)):
         steps.withdraw(request, today, None, reason=reason)

@@ -38,7 +38,7 @@ class Report:
 
 @transaction.atomic
 def record_done(request: ServiceRequest, report: Report, today: date, author: User | None) -> ServiceRequest:
-    request = steps.locked(request, State.SENT)
+    request = care.locked(request, State.SENT)
     assert request.sent_on
     if not request.sent_on <= report.done_on <= today:
         message = _("The day must be between %(day)s, when the request was sent, and today.")
@@ -61,7 +61,7 @@ def record_done(request: ServiceRequest, report: Report, today: date, author: Us
 def record_not_feasible(
     request: ServiceRequest, reason: str, today: date, author: User | None, *, cost: Decimal = ZERO
 ) -> ServiceRequest:
-    request = steps.locked(request, State.SENT)
+    request = care.locked(request, State.SENT)
     request.fail(reason, today)
     care.log(
         request, gettext_lazy("The distributor could not do it. %(reason)s"), today, author, reason=reason
@@ -147,9 +147,9 @@ def _disconnect(request: ServiceRequest, report: Report, today: date, author: Us
 @transaction.atomic
 def close_after_correction(request: ServiceRequest, what: str, today: date, author: User | None) -> None:
     """A faulty meter's readings have been seen to."""
-    request = steps.locked(request, State.DONE)
+    request = care.locked(request, State.DONE)
     if not request.awaits_correction:
-        raise Refusal(_("That can't be done now. %(standing)s") % {"standing": request.standing})
+        raise care.not_now(request)
     request.closed_on = today
     request.save(update_fields=["closed_on"])
     care.log(request, gettext_lazy("The faulty meter has been seen to. %(what)s"), today, author, what=what)

@@ -38,15 +38,6 @@ def item(request: ServiceRequest, kind: Item.Kind, amount: Decimal, today: date,
     )
 
 
-def locked(request: ServiceRequest, *states: str) -> ServiceRequest:
-    """The request as it stands, once its customer is ours."""
-    Customer.objects.lock([request.customer_id])
-    request = ServiceRequest.objects.select_related("contract__point", "customer").get(pk=request.pk)
-    if request.state not in states:
-        raise Refusal(_("That can't be done now. %(standing)s") % {"standing": request.standing})
-    return request
-
-
 def obstacle(contract: Contract, kind: str, today: date) -> str:
     """Why the distributor can't be asked for this today. It reads the point's contracts."""
     # A disconnection may follow the last day, but must never cut off whoever comes next.
@@ -112,7 +103,7 @@ def withdraw(
     request: ServiceRequest, today: date, author: User | None, *, reason: str = ""
 ) -> ServiceRequest:
     """One that has left keeps its fee, and its revocation goes in the distributor's next file."""
-    request = locked(request, *ServiceRequest.PENDING)
+    request = care.locked(request, *ServiceRequest.PENDING)
     request.withdraw(reason[:TEXT_LENGTH], today)
     request.save()
     care.log(request, gettext_lazy("Request withdrawn. %(reason)s"), today, author, reason=reason)

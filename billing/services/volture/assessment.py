@@ -10,13 +10,14 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import UNPAID_SUPPLY, Invoice, Mandate
 from billing.services.metering import readings
-from common.errors import Invalid, Refusal
+from common.errors import Invalid
 from common.models.fields import money_sum
 from common.money import ZERO
 from contracts.models import Contract, Customer, Ending, GeneralTerms, Offer, Voltura
 from contracts.models.voltura import UNDECIDED
 from contracts.rules import voltura as rules
 from contracts.rules.voltura import Basis, Fault
+from contracts.services import care
 
 FAULTS = {
     Fault.BEFORE_OCCUPATION: gettext_lazy(
@@ -44,10 +45,7 @@ def locked(voltura: Voltura, *states: str) -> Voltura:
     """The voltura as it stands, once the newcomer and the point's holders are ours."""
     holders = Contract.objects.filter(point=voltura.point_id).values_list("customer_id", flat=True)
     Customer.objects.lock([voltura.customer_id, *holders])
-    voltura = Voltura.objects.select_related("customer", "point", "offer", "old_contract").get(pk=voltura.pk)
-    if voltura.state not in states:
-        raise Refusal(_("That can't be done now. %(standing)s") % {"standing": voltura.standing})
-    return voltura
+    return care.locked(voltura, *states)
 
 
 def overdue(voltura: Voltura, today: date) -> QuerySet[Invoice]:

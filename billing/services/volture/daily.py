@@ -1,28 +1,23 @@
-import logging
-from collections.abc import Callable
 from datetime import date
 
-from django.db import OperationalError, transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef
 
 from billing.services.volture import assessment, closing, handover
-from common.errors import Refusal
 from contracts.models import Voltura
 from contracts.models.voltura import UNDECIDED, State
-
-logger = logging.getLogger(__name__)
+from contracts.services.isolation import one_by_one
 
 
 def bring_up_to_date(today: date) -> None:
     """It comes before the day's dunning, so that no request leaves against a point that has changed hands."""
     in_hand = Voltura.objects.filter(closed_on=None).order_by("pk")
-    _each(
+    one_by_one(
         in_hand.filter(state=State.ACCEPTED, effective_on__lte=today),
         lambda voltura: handover.carry_out(voltura, today, None),
     )
-    _each(in_hand.filter(state__in=UNDECIDED), lambda voltura: _follow_the_arrears(voltura, today))
+    one_by_one(in_hand.filter(state__in=UNDECIDED), lambda voltura: _follow_the_arrears(voltura, today))
     bills = closing.closing_bills(OuterRef("carried_out_on"), OuterRef("effective_on"))
-    _each(
+    one_by_one(
         in_hand.filter(Exists(bills.filter(contract=OuterRef("old_contract"))), awaits_bill=True),
         lambda voltura: closing.note_bill(assessment.locked(voltura, State.CARRIED_OUT), today),
     )
@@ -33,16 +28,3 @@ def _follow_the_arrears(voltura: Voltura, today: date) -> None:
     voltura = assessment.locked(voltura, *UNDECIDED)
     assessment.work_out(voltura, today)
     voltura.save()
-
-
-def _each(volture: QuerySet[Voltura], work: Callable[[Voltura], object]) -> None:
-    for voltura in volture:
-        try:
-            with transaction.atomic():
-                work(voltura)
-        except Refusal as refusal:  # its page says why, and the first page counts it
-            logger.warning("Voltura %s must wait: %s", voltura.number, refusal)
-        except OperationalError:
-            raise  # the database's trouble, not this record's: the run starts again
-        except Exception:
-            logger.exception("Voltura %s is left as it was.", voltura.number)

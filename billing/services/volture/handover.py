@@ -3,11 +3,11 @@
 from datetime import date
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Item, Mandate
 from billing.rules.metering.readings import Basis
+from billing.services.bank import mandates
 from billing.services.deposits.signing import ask_at_signing
 from billing.services.metering import reading_words, readings
 from billing.services.receivables import items
@@ -27,7 +27,7 @@ NOT_FOR_THE_NEWCOMER = (ServiceRequest.Kind.DISCONNECTION, ServiceRequest.Kind.P
 def carry_out(voltura: Voltura, today: date, author: User | None) -> Voltura:
     voltura = assessment.locked(voltura, Voltura.State.ACCEPTED)
     if voltura.effective_on > today:
-        raise Refusal(_("That can't be done now. %(standing)s") % {"standing": voltura.standing})
+        raise care.not_now(voltura)
     if obstacles := assessment.obstacles(voltura, today):
         raise Refusal(" ".join(obstacles))
     hand_over(voltura, today, author)
@@ -48,7 +48,7 @@ def hand_over(voltura: Voltura, today: date, author: User | None) -> None:
     care.log(voltura, text, today, author, day=voltura.effective_on)
 
     _store_reading(voltura, today, author)
-    _store_mandate(voltura, today, author)
+    mandates.take_on(voltura, _mandate(voltura), today, author)
     _charge_fees(voltura, contract, today, author)
     is_automatic = voltura.pays_by_card or assessment.pays_by_debit(voltura)
     ask_at_signing(contract, pays_by_debit_or_card=is_automatic, today=today, author=author)
@@ -94,25 +94,13 @@ def _store_reading(voltura: Voltura, today: date, author: User | None) -> None:
     care.log(voltura, text, today, author, dials=reading_words.dials(voltura.dials), day=day)
 
 
-def _store_mandate(voltura: Voltura, today: date, author: User | None) -> None:
-    current = Mandate.objects.filter(customer=voltura.customer, revoked_on=None).first()
-    # A mandate given since the form was signed is the customer's later word.
-    if not voltura.iban or (
-        current and (current.iban == voltura.iban or current.signed_on > voltura.signed_on)
-    ):
-        return
-    if current:
-        current.revoked_on = today
-        current.save(update_fields=["revoked_on"])
-    Mandate.objects.create(
-        customer=voltura.customer,
+def _mandate(voltura: Voltura) -> Mandate:
+    return Mandate(
         reference=voltura.number,
         iban=voltura.iban,
         holder=voltura.account_holder,
         signed_on=voltura.signed_on,
     )
-    text = gettext_lazy("Direct debit set up on the account that ends in %(digits)s.")
-    care.log(voltura, text, today, author, digits=voltura.iban[-4:])
 
 
 def _charge_fees(voltura: Voltura, contract: Contract, today: date, author: User | None) -> None:

@@ -48,7 +48,7 @@ def preview(complaint: Complaint, answer: Answer, today: date, author: User | No
 
 @transaction.atomic
 def write(complaint: Complaint, answer: Answer, today: date, author: User | None) -> CareLetter:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     _check(complaint, answer)
     if blank := _BLANK.search(answer.reasons):
         raise Invalid("reasons", _("Fill in or remove %(blank)s."), blank=blank.group())

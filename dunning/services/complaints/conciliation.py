@@ -20,7 +20,7 @@ def can_open(complaint: Complaint) -> bool:
 
 @transaction.atomic
 def open_(complaint: Complaint, reference: str, on: date, today: date, author: User | None) -> None:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     if not can_open(complaint):
         raise Refusal(_("Only a complaint can go to conciliation, and only once."))
     if not complaint.received_on <= on <= today:
@@ -42,7 +42,7 @@ def conclude(
     terms: str = "",
     minutes: tuple[str, bytes] | None = None,
 ) -> None:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     if not complaint.is_in_conciliation:
         raise Refusal(_("No conciliation is open."))
     if not (complaint.conciliation_opened_on or on) <= on <= today:

@@ -106,7 +106,7 @@ def credit(complaint: Complaint, amount: Decimal, today: date, author: User | No
 
 
 def _pending(complaint: Complaint, amount: Decimal) -> Deadline:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     deadline = complaint.deadlines.corrections().filter(met_on=None).first()
     if deadline is None or complaint.state == State.VOID:
         raise Refusal(_("No correction is waiting to be credited."))

@@ -106,7 +106,7 @@ def excusable(complaint: Complaint) -> list[Deadline]:
 def excuse(
     complaint: Complaint, standard: str, cause: str, reason: str, today: date, author: User | None
 ) -> None:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     deadline = next((each for each in excusable(complaint) if each.standard == standard), None)
     if deadline is None or complaint.state == State.VOID:
         raise Refusal(_("That deadline was met, or the cause of its delay is already recorded."))
@@ -121,7 +121,7 @@ def excuse(
 
 @transaction.atomic
 def record_paid_by_hand(complaint: Complaint, reference: str, today: date, author: User | None) -> None:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     owed = [each for each in complaint.deadlines.all() if each.met_on and each.is_to_pay_by_hand]
     if not owed:
         raise Refusal(_("No indemnity is waiting to be paid by transfer."))

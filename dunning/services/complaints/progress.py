@@ -1,15 +1,9 @@
-"""What each step of a complaint begins and ends with."""
+"""What each step of a complaint ends with."""
 
 from datetime import date
 
-from contracts.models import Complaint, Customer
+from contracts.models import Complaint
 from contracts.models.complaint import State
-
-
-def locked(complaint: Complaint) -> Complaint:
-    """The complaint as it is now, under its customer's lock."""
-    Customer.objects.lock([complaint.customer_id])
-    return Complaint.objects.select_related("customer", "contract__point").get(pk=complaint.pk)
 
 
 def save(complaint: Complaint, today: date) -> None:

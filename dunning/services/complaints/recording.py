@@ -183,7 +183,7 @@ def void(complaint: Complaint, reason: str, today: date, author: User | None) ->
 
 
 def _untouched(complaint: Complaint) -> Complaint:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     if complaint.state != State.TO_ANSWER or Deadline.objects.filter(complaint=complaint).exclude(
         met_on=None
     ):
@@ -198,7 +198,7 @@ def handlers() -> QuerySet[User]:
 
 @transaction.atomic
 def assign(complaint: Complaint, assignee: User | None, today: date, author: User | None) -> None:
-    complaint = progress.locked(complaint)
+    complaint = care.locked(complaint)
     if complaint.assignee != assignee:
         complaint.assignee = assignee
         complaint.save(update_fields=["assignee"])

@@ -89,7 +89,7 @@ def test_dropping_cancels_what_is_left_and_keeps_what_was_paid():
     request, paid = story.ask(), story.pay("10")
     asking.drop(request, "accordo", story.today, None)
     assert (story.latest.invoice.unpaid, story.fresh.deposit) == (0, 10)
-    with pytest.raises(Refusal, match="already been dealt with"):
+    with pytest.raises(Refusal, match="can't be done now"):
         asking.drop(request, "accordo", story.today, None)
     with pytest.raises(Refusal, match="cancels a deposit"):
         story.reverse(Payment.objects.get(kind="credit_note"))

@@ -22,7 +22,7 @@ def test_the_sellers_notice_runs_only_once_its_letter_has_left(manager):
         None,
         "registered",
     )
-    with pytest.raises(Refusal, match="Letter to send"):
+    with pytest.raises(Refusal, match="no period runs until the letter has left"):
         measures.approve(ending, TODAY, manager)
     post_letter(ending, "2026-02-24")
     assert ends_on(contract) == "2026-06-30"
