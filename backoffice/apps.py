@@ -8,7 +8,7 @@ class BackofficeConfig(AppConfig):
     verbose_name = _("Office")
 
     def ready(self) -> None:
-        from backoffice.bootstrap import prepare_database
+        from backoffice.operations.bootstrap import prepare_database
 
         # The signal is sent once for each app that has models; this is the last of ours.
         post_migrate.connect(prepare_database, sender=apps.get_app_config("common"))

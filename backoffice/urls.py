@@ -14,7 +14,7 @@ urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     # A tab that shows a PDF has no <link> to its icon, so the browser asks here.
     path("favicon.ico", RedirectView.as_view(url=static("favicon.svg")), name="favicon"),
-    path("health/", include("backoffice.health")),
+    path("health/", include("backoffice.operations.health")),
     path("api/", include("backoffice.api.urls")),
     path("i18n/", include("django.conf.urls.i18n")),
     path("admin/", include("backoffice.security.urls")),

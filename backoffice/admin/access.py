@@ -18,7 +18,6 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 
-# Imported for what they register: system checks, signal receivers and the users' screen.
 from backoffice.security.export import export_of
 from common.admin.actions import Button, Download
 from common.admin.columns import badge, two_lines

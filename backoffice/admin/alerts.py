@@ -11,8 +11,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from backoffice import checkup
 from backoffice.admin import price_gaps
+from backoffice.operations import checkup
 from backoffice.reports.jobs import mailing
 from billing.models import BillingRun, Reading
 from billing.models.rate import INDICES

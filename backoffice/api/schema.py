@@ -11,7 +11,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from backoffice.api import idempotency
-from backoffice.permissions import PERMISSIONS
+from backoffice.security.permissions import PERMISSIONS
 from common.api.errors import ErrorSerializer
 from common.api.paging import PageSerializer
 from common.api.serializers import Input

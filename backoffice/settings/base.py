@@ -17,7 +17,7 @@ INSTALLED_APPS = [
     "billing",
     "contracts",
     "common",
-    "backoffice.site.Theme",
+    "backoffice.theme.site.Theme",
     "unfold.contrib.filters",
     "unfold.contrib.simple_history",
     "django.contrib.admin",

@@ -14,7 +14,7 @@ if env.str("REDIS_URL", default=""):
 else:
     _queue = HOME / "queue"
     _queue.mkdir(exist_ok=True)
-    CELERY_BROKER_TRANSPORT = "backoffice.broker:FolderTransport"
+    CELERY_BROKER_TRANSPORT = "backoffice.operations.broker:FolderTransport"
     # Celery wants a host name, and a scheme here would override the transport.
     CELERY_BROKER_URL = "localhost"
     CELERY_BROKER_TRANSPORT_OPTIONS = {

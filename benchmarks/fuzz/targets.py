@@ -9,7 +9,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
 
 from backoffice.files import IMPORTERS
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from benchmarks.fuzz import seeds
 from benchmarks.fuzz.seeds import Files
 from billing.formats.debit_reports import read_debit_report

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from billing.formats.statements import NotAStatement, read_statements
 from common.errors import Refusal
 from contracts.formats.prices import NotPrices, read_prices

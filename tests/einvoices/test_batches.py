@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from lxml import etree
 
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from billing.admin.einvoices import sdi_context
 from billing.models import Bill, Invoice, Payment, SdiBatch, SdiReceipt, Transmission
 from billing.services.bills import issuing

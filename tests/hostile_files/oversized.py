@@ -183,7 +183,7 @@ CASES = {
 
 
 def readers():
-    from backoffice.inspection import inspect
+    from backoffice.services.inspection import inspect
     from billing.formats.fatturapa import read_invoices
     from billing.formats.metering import read_metering
     from billing.formats.sdi.receipts import read_receipts

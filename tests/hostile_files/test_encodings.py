@@ -2,7 +2,7 @@
 
 import pytest
 
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from billing.formats.debit_reports import read_debit_report
 from billing.formats.statements import read_statements
 from common import xml

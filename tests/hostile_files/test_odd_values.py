@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from billing.formats.fatturapa import read_invoices
 from billing.formats.json_file import read_json
 from billing.formats.statements import read_statements

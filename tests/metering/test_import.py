@@ -5,7 +5,7 @@ from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from billing.models import Reading
 from billing.services.metering import readings
 from billing.services.metering.reading_import import ReadingsImporter

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from tests.metering.builders import curve_of, dials, ea, electricity, gas, load, stored, supply, zipped
 from tests.story import day
 

@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 from django.core.management import CommandError
 
-from backoffice import checkup, health
+from backoffice.operations import checkup, health
 from common import clock, heartbeats, jobs, tasks
 from common.models import Document
 from common.models.installation import Heartbeat

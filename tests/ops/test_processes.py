@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import pytest
 from celery import Celery
 
-from backoffice import checkup
+from backoffice.operations import checkup
 from common.log_format import context
 from tests.ops.failing import ALL_OF_IT, leaked
 from tests.workers import Worker

@@ -4,7 +4,7 @@ from queue import Empty
 import pytest
 from kombu import Connection
 
-from backoffice.broker import FolderTransport
+from backoffice.operations.broker import FolderTransport
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from http.client import HTTPConnection
 import pytest
 from django.utils import translation
 
-from backoffice.serving import check_port
+from backoffice.operations.serving import check_port
 from common.errors import Refusal
 
 FORNITURA = [sys.executable, "-c", "from backoffice.cli import main; main()"]

@@ -8,8 +8,8 @@ from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.utils.translation import gettext as _
 
-from backoffice import serving
 from backoffice.demo import staff, world
+from backoffice.operations import serving
 from common import commands
 
 HOST = "127.0.0.1"

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from backoffice import checkup
+from backoffice.operations import checkup
 from common import commands
 from common.errors import Refusal
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 
-from backoffice.inspection import inspect
+from backoffice.services.inspection import inspect
 from common import commands
 
 

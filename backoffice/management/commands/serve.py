@@ -3,7 +3,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from backoffice import serving
+from backoffice.operations import serving
 from backoffice.security import first_run
 from common import commands
 

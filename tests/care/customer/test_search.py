@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from backoffice.bootstrap import prepare_database
+from backoffice.operations.bootstrap import prepare_database
 from backoffice.services import instalments
 from backoffice.services.search import find
 from common.admin.columns import record_url

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 
-from backoffice.permissions import PERMISSIONS
+from backoffice.security.permissions import PERMISSIONS
 from billing.services.pricing import tariffs
 from billing.services.receivables import rates
 from common import guards, installation, roles

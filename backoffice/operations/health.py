@@ -8,7 +8,7 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from backoffice import checkup
+from backoffice.operations import checkup
 from common import logs
 
 logger = logging.getLogger(__name__)

@@ -1,0 +1,1 @@
+"""Keeping an installation going: what `migrate` loads, its processes, and their health."""
