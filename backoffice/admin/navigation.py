@@ -1,5 +1,7 @@
 """The menu: a few groups of tasks, of which each role sees its own."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
@@ -11,12 +13,27 @@ from common.admin.actions import may
 from common.roles import Role
 
 
-class Entry(NamedTuple):
+@dataclass
+class Entry:
     label: StrOrPromise
     icon: str
     model: str  # "app.model"
     page: str = "changelist"
     permission: str = ""  # if it is not that of viewing the model
+
+    @cached_property
+    def url(self) -> str:
+        return reverse(f"admin:{self.model.replace('.', '_')}_{self.page}")
+
+    def is_for(self, request: HttpRequest) -> bool:
+        return may(request, self.permission or self.model.replace(".", ".view_"))
+
+
+class Link(NamedTuple):
+    label: StrOrPromise
+    icon: str
+    url: str
+    is_here: bool
 
 
 class Group(NamedTuple):
@@ -136,31 +153,22 @@ GROUPS = [
 
 
 def menu(request: HttpRequest) -> list[dict[str, Any]]:
-    groups = [
-        (group, [_item(entry) for entry in group.entries if _is_allowed(request, entry)]) for group in GROUPS
-    ]
-    items = [item for _group, own in groups for item in own]
+    allowed = [(group, [each for each in group.entries if each.is_for(request)]) for group in GROUPS]
     # One page's address can start with another's, and only the closest is the current one.
     path = request.path.replace("/reportfile/report/", "/reportfile/library/")  # a report is in the library
-    here = max((item["link"] for item in items if path.startswith(item["link"])), key=len, default="")
-    for item in items:
-        item["active"] = item["link"] == here
+    above = (each for _group, own in allowed for each in own if path.startswith(each.url))
+    here = max(above, key=lambda each: len(each.url), default=None)
     roles = set(request.user.groups.values_list("name", flat=True))
-    home = {"items": [{"title": _("Today"), "icon": "home", "link": reverse("admin:index")}]}
+    home = reverse("admin:index")
     return [
-        home,
+        {"links": [Link(_("Today"), "home", home, path == home)]},
         *(
-            {"title": group.title, "items": own, "collapsible": roles.isdisjoint(group.open_for)}
-            for group, own in groups
+            {
+                "title": group.title,
+                "links": [Link(each.label, each.icon, each.url, each is here) for each in own],
+                "is_open": any(each is here for each in own) or not roles.isdisjoint(group.open_for),
+            }
+            for group, own in allowed
             if own
         ),
     ]
-
-
-def _is_allowed(request: HttpRequest, entry: Entry) -> bool:
-    return may(request, entry.permission or entry.model.replace(".", ".view_"))
-
-
-def _item(entry: Entry) -> dict[str, Any]:
-    link = reverse(f"admin:{entry.model.replace('.', '_')}_{entry.page}")
-    return {"title": entry.label, "icon": entry.icon, "link": link}

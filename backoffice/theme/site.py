@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from django.apps import AppConfig
+from django.conf import settings
 from django.contrib import admin
 from django.contrib.admin import sites
 from django.http import HttpRequest
@@ -15,6 +16,9 @@ class Site(UnfoldAdminSite):
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> Any:
         """Django lists every model for every page, but the menu is `navigation.menu`."""
         return SimpleLazyObject(partial(super().get_app_list, request, app_label))
+
+    def get_sidebar_list(self, request: HttpRequest) -> list[dict[str, Any]]:
+        return self._get_value(settings.UNFOLD["SIDEBAR"]["navigation"], request)
 
 
 class Theme(AppConfig):

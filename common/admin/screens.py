@@ -43,6 +43,7 @@ class Screen(ModelAdmin):
     importer: type[Importer] | None = None
     export: Export | None = None
     hint: StrOrPromise = ""  # one line above the list, on what it is for
+    empty_hint: StrOrPromise = ""  # in place of an empty list: how its rows come about
 
     def url(self, name: str, *args: Any) -> str:
         return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{name}", args=args)
@@ -90,6 +91,12 @@ class Screen(ModelAdmin):
 
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         return {"buttons": self.buttons(request, record)}
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        shown = super().get_changelist_instance(request)
+        if not (shown.query or shown.has_active_filters):
+            shown.full_result_count = shown.result_count  # or the title would speak of results
+        return shown
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         response = super().changelist_view(request, extra_context)

@@ -58,7 +58,7 @@ class LongList(QuickSearch):
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         shown = super().get_changelist_instance(request)
-        if shown.paginator.has_more or not (shown.query or shown.has_active_filters):
+        if shown.paginator.has_more:
             shown.full_result_count = shown.result_count  # or the title would give it as a number of results
         return shown
 

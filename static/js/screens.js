@@ -15,3 +15,27 @@ window.addEventListener("pageshow", () => {
 
   document.querySelector(".f-narrow :is(input:not([type=hidden]), select, textarea)")?.focus();
 });
+
+// The theme has controls that only a click reaches: the filters, the user's menu, the colour schemes.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const control of document.querySelectorAll(":is(a:not([href]), div, span)[x-on\\:click]")) {
+    if (!control.textContent.trim()) continue; // a backdrop
+    control.tabIndex = 0;
+    control.role = "button";
+    control.addEventListener("keydown", (event) => {
+      if (event.target !== control || !["Enter", " "].includes(event.key)) return;
+      event.preventDefault();
+      control.click();
+    });
+  }
+});
+
+// The filters take the focus as they open, and Escape gives it back.
+document.addEventListener("click", (event) => {
+  if (!event.target.closest("[x-on\\:click='filterOpen = true']")) return;
+  setTimeout(() => document.querySelector("#changelist-filter :is(a[href], input, select)")?.focus(), 50);
+});
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape" || !event.target.closest("#changelist-filter")) return;
+  document.querySelector("[x-on\\:click='filterOpen = true']").focus();
+});

@@ -12,7 +12,7 @@ def menu(page, name):
     entry = page.locator("#nav-sidebar-apps").get_by_text(name, exact=True).and_(page.locator("a *"))
     page.wait_for_function("window.Alpine")
     if not entry.is_visible():
-        entry.locator("xpath=ancestor::div[h2][1]/h2").click()
+        entry.locator("xpath=ancestor::details/summary").press("Enter")
     entry.click()
 
 
