@@ -2,6 +2,8 @@ from dataclasses import dataclass
 
 from django_stubs_ext import StrOrPromise
 
+from common.roles import Role
+
 
 @dataclass(frozen=True)
 class Chore:
@@ -12,3 +14,4 @@ class Chore:
     url: str
     icon: str
     tone: str = "info"
+    owner: Role | None = None  # whose desk it goes to, if not that of the others in its list

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common import clock
 from common.admin.chores import Chore
+from common.roles import Role
 
 
 class Wait(NamedTuple):
@@ -20,6 +21,7 @@ class Wait(NamedTuple):
     icon: str
     tone: str
     condition: Q
+    owner: Role | None = None
 
 
 class ByWait(admin.SimpleListFilter):
@@ -43,4 +45,4 @@ def tiles(model: type[models.Model], waits: Mapping[str, Wait]) -> Iterator[Chor
     url = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
     for name, wait in waits.items():
         if count := counts[f"{name}_count"]:
-            yield Chore(count, wait.label, f"{url}?waits={name}", wait.icon, wait.tone)
+            yield Chore(count, wait.label, f"{url}?waits={name}", wait.icon, wait.tone, wait.owner)
