@@ -1,5 +1,6 @@
 """What the pages of all matters share: notes, attachments, letters and history."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -7,11 +8,12 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common.admin.actions import Action, Download, may
-from common.admin.columns import record_url
+from common.admin.columns import badge, record_url, two_lines
 from common.admin.screens import Register
 from common.forms import Attachment, StyledForm
 from contracts.admin.care_letters import state_badge
@@ -73,6 +75,15 @@ class OpenFile(Download):
         return document.name, document.read()
 
 
+class Opening(Action):
+    """It opens a matter, and leads to its page even with a `next`: that is where the answer is."""
+
+    made: Matter | None = None
+
+    def get_success_url(self) -> str:
+        return record_url(self.made) if self.made else super().get_success_url()
+
+
 class OpenFilter(admin.SimpleListFilter):
     title = gettext_lazy("progress")
     parameter_name = "progress"
@@ -88,11 +99,27 @@ class MatterScreen(Register):
     """Its `page_template` extends care/matter.html. List `AddNote` and `Attach` among its actions."""
 
     ordering: Any = ("-id",)
+    search_fields: Any = ("number", "customer__name", "customer__code", "contract__point__code")
+    search_help_text = gettext_lazy("Number, name, customer code, POD or PDR")
+    tones: Mapping[str, str] = {}  # by state
+
+    @admin.display(description=gettext_lazy("number"), ordering="number")
+    def reference(self, matter: Matter) -> str:
+        return format_html('<span class="f-nowrap">{}</span>', matter.number)
+
+    @admin.display(description=gettext_lazy("customer"), ordering="customer__name")
+    def who(self, matter: Any) -> str:
+        return two_lines(matter.customer, matter.contract.point)
+
+    @admin.display(description=gettext_lazy("state"), ordering="state")
+    def status(self, matter: Any) -> str:
+        return badge(matter.get_state_display(), self.tones.get(matter.state, "plain"))
 
     def record_context(self, request: HttpRequest, record: Matter) -> dict[str, Any]:
         letters = CareLetter.objects.about(record).select_related("message").defer("html").order_by("-pk")
         return super().record_context(request, record) | {
             "matter": record,
+            "status": self.status(record),
             "customer_url": record_url(record.customer),
             "note_url": self.url(AddNote.name, record.pk),
             "events": CareEvent.objects.about(record).select_related("author").order_by("-pk"),

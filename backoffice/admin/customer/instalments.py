@@ -22,6 +22,7 @@ from billing.rules.instalments import FEWEST, RIGHT_WITHIN_DAYS
 from common import clock
 from common.admin.actions import Action, may
 from common.admin.chores import Chore
+from common.roles import Role
 from common.admin.columns import badge, euro_column, first_those
 from common.errors import Refusal
 from common.forms import StyledForm
@@ -182,10 +183,9 @@ class PlanRequestAdmin(MatterScreen):
     page_template = "customer/plan_request.html"
     hint = gettext_lazy("To record a request, open the customer's page.")
     record_actions = (AgreeOnRequest, Close, AddNote, Attach)
-    list_display = ("number", "customer", "opened_on", "sum", "count", "progress")
+    list_display = ("reference", "who", "opened_on", "sum", "count", "status")
     list_filter = (OpenFilter,)
-    list_select_related = ("customer",)
-    search_fields = ("number", "customer__name", "customer__code")
+    list_select_related = ("customer", "contract__point")
 
     sum = euro_column("amount", gettext_lazy("amount"))
 
@@ -196,9 +196,13 @@ class PlanRequestAdmin(MatterScreen):
         return first_those(Q(closed_on=None)), first_those(IS_A_RIGHT), "opened_on", "pk"
 
     @admin.display(description=gettext_lazy("state"))
-    def progress(self, request: PlanRequest) -> str:
-        return badge(
-            request.standing, "plain" if request.closed_on else "warn" if request.is_a_right else "info"
+    def status(self, request: PlanRequest) -> str:
+        if request.closed_on:
+            return badge(_("Plan agreed"), "good") if request.plan_id else badge(_("Closed without a plan"))
+        return (
+            badge(_("To answer: it is a right"), "warn")
+            if request.is_a_right
+            else badge(_("To answer"), "info")
         )
 
 
@@ -214,4 +218,5 @@ def chores(request: HttpRequest) -> Iterator[Chore]:
             url,
             Agree.icon,
             "warn" if waiting["rights"] else "info",
+            Role.CREDIT,
         )

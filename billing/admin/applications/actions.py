@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from billing.admin.actions import ReasonForm
 from billing.admin.reading_forms import DialsForm, possible_dials
 from billing.services.applications import activation, packs, steps
 from common.admin.actions import Action, Download
@@ -267,10 +268,6 @@ class Revoke(Step):
     def perform(self, **data: Any) -> str:
         steps.revoke(self.record, self.today, self.user)
         return _("It is revoked. If the SII or the distributor has our request, cancel it there.")
-
-
-class ReasonForm(StyledForm):
-    reason = forms.CharField(label=gettext_lazy("Reason"), max_length=300)
 
 
 class Cancel(Step):

@@ -1,13 +1,13 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import F, Q, QuerySet, Value
+from django.db.models import F, Q
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.admin.applications import actions, wizard
-from billing.admin.applications.chores import conditions
+from billing.admin.applications.chores import WaitFilter
 from billing.services.applications import activation
 from common import clock
 from common.admin.actions import may
@@ -18,41 +18,6 @@ from contracts.models import Application
 from contracts.models.application import State
 from contracts.rules.starting import NEAR_DAYS
 
-TONES: dict[str, str] = {
-    State.COOLING_OFF: "info",
-    State.CHECKING: "warn",
-    State.CONFIRMED: "good",
-    State.ACTIVE: "good",
-    State.REVOKED: "bad",
-}
-
-
-class AttentionFilter(admin.SimpleListFilter):
-    title = gettext_lazy("deadline")
-    parameter_name = "attention"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("late", _("Late or stuck")), ("near", _("Within a week")), ("checking", _("To confirm"))]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        condition = conditions(clock.today()).get(self.value() or "")
-        return queryset.filter(condition, closed_on=None) if condition else queryset
-
-
-def state_badge(application: Application) -> str:
-    return badge(State(application.state).label, TONES.get(application.state, "plain"))
-
-
-def deadline_badge(application: Application) -> str:
-    if application.obstacle:
-        return badge(_("Stuck"), "bad")
-    if not application.due_on:
-        return ""
-    days_left = (application.due_on - application.today).days  # type: ignore[attr-defined]
-    tone = "bad" if days_left < 0 else "warn" if days_left <= NEAR_DAYS else "plain"
-    text = _("Confirm by %(day)s") if not application.answer_id else _("Send the letter by %(day)s")
-    return badge(text % {"day": day(application.due_on)}, tone)
-
 
 @admin.register(Application)
 class ApplicationAdmin(MatterScreen):
@@ -60,10 +25,18 @@ class ApplicationAdmin(MatterScreen):
         "Switches, subentri and new connections, from the signature to the first day of supply."
     )
     page_template = "care/applications/page.html"
-    list_display = ("application", "applicant", "supply", "stage", "deadline")
-    list_filter = (OpenFilter, AttentionFilter, "state", "kind")
+    tones = {
+        State.COOLING_OFF: "info",
+        State.CHECKING: "warn",
+        State.CONFIRMED: "good",
+        State.ACTIVE: "good",
+        State.REVOKED: "bad",
+    }
+    list_display = ("application", "who", "supply", "stage", "deadline")
+    list_filter = (OpenFilter, WaitFilter, "state", "kind")
     search_fields = ("number", "customer__name", "customer__code", "customer__tax_code", "point__code")
     ordering = (first_those(Q(closed_on=None)), F("due_on").asc(nulls_last=True), "-id")
+    list_select_related = ("customer", "point", "offer")
     list_actions = (wizard.New, wizard.Examine)
     record_actions = (
         actions.Confirm,
@@ -80,17 +53,13 @@ class ApplicationAdmin(MatterScreen):
         Attach,
     )
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Application]:
-        rows = super().get_queryset(request).select_related("customer", "point", "offer")
-        return rows.annotate(today=Value(clock.today()))
-
     @admin.display(description=gettext_lazy("number"), ordering="number")
     def application(self, record: Application) -> str:
         return two_lines(record.number, f"{record.get_kind_display()} · {day(record.signed_on)}")
 
     @admin.display(description=gettext_lazy("customer"), ordering="customer__name")
-    def applicant(self, record: Application) -> str:
-        return two_lines(record.customer.name, record.customer.code)
+    def who(self, record: Application) -> str:
+        return two_lines(record.customer, record.customer.code)
 
     @admin.display(description=gettext_lazy("supply point"), ordering="point__code")
     def supply(self, record: Application) -> str:
@@ -103,23 +72,29 @@ class ApplicationAdmin(MatterScreen):
             detail = _("until %(day)s") % {"day": day(record.cooling_off_ends_on)}
         elif record.state in (State.CONFIRMED, State.ACTIVE):
             detail = _("from %(day)s") % {"day": day(record.starts_on)}
-        return two_lines(state_badge(record), detail)
+        return two_lines(self.status(record), detail)
 
     @admin.display(description=gettext_lazy("deadline"), ordering="due_on")
     def deadline(self, record: Application) -> str:
-        return deadline_badge(record)
+        if record.obstacle:
+            return badge(_("Stuck"), "bad")
+        if not record.due_on:
+            return ""
+        days_left = (record.due_on - clock.today()).days
+        tone = "bad" if days_left < 0 else "warn" if days_left <= NEAR_DAYS else "plain"
+        text = _("Send the letter by %(day)s") if record.answer_id else _("Confirm by %(day)s")
+        return badge(text % {"day": day(record.due_on)}, tone)
 
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         twin = record.pack.applications.exclude(pk=record.pk).first()
         has_started = record.state == State.ACTIVE
         return super().record_context(request, record) | {
-            "state": state_badge(record),
-            "deadline": deadline_badge(record),
+            "deadline": self.deadline(record),
             "checks": record.checks.all(),
             "point_link": link(record.point),
             "offer_link": link(record.offer, record.offer.name),
             "contract_link": record.contract and link(record.contract, _("Contract")),
-            "twin": twin and (link(twin, f"{twin.point.get_commodity_display()} {twin}"), state_badge(twin)),
+            "twin": twin and (link(twin, f"{twin.point.get_commodity_display()} {twin}"), self.status(twin)),
             "opening": has_started and activation.opening_reading(record.point, record.starts_on),
             "takes_opening": has_started or (record.state == State.CONFIRMED and not record.start_by),
             "may_change": may(request, actions.Step.permission),

@@ -15,10 +15,11 @@ from billing.services.applications import signing
 from billing.services.applications.orders import Line, Review
 from common.admin.actions import Action
 from common.admin.columns import link
+from contracts.admin.matters import Opening
 from contracts.models import Customer
 
 
-class New(Action):
+class New(Opening):
     name = "new"
     label = gettext_lazy("New contract")
     icon = "add"
@@ -40,11 +41,8 @@ class New(Action):
         return super().form_valid(form)
 
     def perform(self, **data: Any) -> str:
-        self.record = signing.sign(self.order, self.today, self.user)[0]
+        self.made = signing.sign(self.order, self.today, self.user)[0]
         return _("The application is recorded. Have the contract pack signed, and attach the copy.")
-
-    def get_success_url(self) -> str:
-        return self.screen.url("change", self.record.pk) if self.record else super().get_success_url()
 
 
 class Examine(Action):

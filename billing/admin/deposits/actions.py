@@ -15,19 +15,18 @@ from billing.models import SecurityRequest
 from billing.services.deposits import asking, assessment, guarantees, returning
 from billing.services.deposits.assessment import Need
 from common import clock
-from common.admin.actions import Action
 from common.admin.columns import record_url
 from common.errors import Refusal
 from common.forms import Attachment, EuroField, StyledForm
 from common.money import CENT, format_euros
+from contracts.admin.matters import Opening
 from contracts.models import Contract
 
 Purpose, State = SecurityRequest.Purpose, SecurityRequest.State
 
 
-class OnSecurity(Action):
+class OnSecurity(Opening):
     permission = "billing.change_securityrequest"
-    made: SecurityRequest | None = None
 
     @property
     def contract(self) -> Contract:
@@ -35,9 +34,6 @@ class OnSecurity(Action):
 
     def summary(self) -> list[Any]:
         return [(_("Customer"), self.contract.customer), (_("Supply"), self.contract.point)]
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
 
 
 class AmountForm(StyledForm):

@@ -8,7 +8,8 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.admin.endings.forms import BalancingForm, ForwardsForm, ReasonForm, RebuildForm, WaiverForm
+from billing.admin.actions import ReasonForm
+from billing.admin.endings.forms import BalancingForm, ForwardsForm, RebuildForm, WaiverForm
 from billing.admin.endings.starting import Previewed
 from billing.services.endings import charges, course, fraud, measures, quote, words
 from common.admin.actions import Action, may

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from billing.admin.actions import ReasonForm
 from billing.rules.metering.rebuilding import Method
 from billing.services.endings import words
 from billing.services.endings.withdrawal import Forwards
@@ -28,10 +29,6 @@ def _last_day() -> forms.DateField:
     return forms.DateField(
         label=_("Last day of supply"), required=False, help_text=_("Empty means the earliest lawful day.")
     )
-
-
-class ReasonForm(StyledForm):
-    reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea)
 
 
 class QuestionForm(StyledForm):

@@ -4,7 +4,6 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.endings import actions, starting
@@ -12,24 +11,13 @@ from billing.admin.endings.chores import WaitFilter, real_readings
 from billing.models import Item
 from billing.services.endings import course, words
 from common.admin.actions import Action, Button, may
-from common.admin.columns import badge, link, two_lines
+from common.admin.columns import link
 from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
 from contracts.admin.supplies import ContractAdmin
 from contracts.models import Ending
 from contracts.models.ending import CAME_TO_NOTHING
 
 State = Ending.State
-
-TONES: dict[str, str] = {
-    State.PROPOSED: "warn",
-    State.TO_SEND: "warn",
-    State.RUNNING: "info",
-    State.ENDED: "info",
-    State.SUSPENDING: "warn",
-    State.SUSPENDED: "bad",
-    State.REACTIVATING: "info",
-    State.DONE: "good",
-}
 
 
 @admin.register(Ending)
@@ -38,11 +26,19 @@ class EndingAdmin(MatterScreen):
         "Withdrawals, our own notices, terminations and suspensions for fraud. Each starts from its contract."
     )
     page_template = "care/endings/page.html"
-    list_display = ("code", "who", "kind", "status", "opened_on", "last_day")
+    tones = {
+        State.PROPOSED: "warn",
+        State.TO_SEND: "warn",
+        State.RUNNING: "info",
+        State.ENDED: "info",
+        State.SUSPENDING: "warn",
+        State.SUSPENDED: "bad",
+        State.REACTIVATING: "info",
+        State.DONE: "good",
+    }
+    list_display = ("reference", "who", "kind", "status", "opened_on", "last_day")
     list_filter = (OpenFilter, WaitFilter, "kind")
     list_select_related = ("customer", "contract__point")
-    search_fields = ("number", "customer__name", "customer__code", "contract__point__code")
-    search_help_text = _("Name, customer code, POD or PDR")
     record_actions: Sequence[type[Action]] = (
         actions.PriceExitFee,
         actions.AskAgain,
@@ -58,27 +54,13 @@ class EndingAdmin(MatterScreen):
         Attach,
     )
 
-    @admin.display(description=_("number"), ordering="number")
-    def code(self, ending: Ending) -> str:
-        return format_html('<span class="f-nowrap">{}</span>', ending.number)
-
-    @admin.display(description=_("customer"), ordering="customer__name")
-    def who(self, ending: Ending) -> str:
-        return two_lines(ending.customer.name, ending.contract.point.code)
-
-    @admin.display(description=_("state"), ordering="state")
-    def status(self, ending: Ending) -> str:
-        return badge(ending.get_state_display(), TONES.get(ending.state, "plain"))
-
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         contract, notice = record.contract, record.notice
         items = Item.objects.filter(contract=contract, cancels=None).select_related("bill")
         charges = list(record.charges.order_by("pk"))
         posted = {item.cause: item for item in items.filter(cause__in=[each.cause for each in charges])}
         context: dict[str, Any] = super().record_context(request, record) | {
-            "state": self.status(record),
             "point": contract.point,
-            "contract_link": link(contract, contract.point.code),
             "request_link": record.request and link(record.request),
             "why": notice and words.notice(notice),
             "is_void": record.state in CAME_TO_NOTHING,

@@ -15,6 +15,7 @@ from common.admin.actions import Action
 from common.admin.columns import record_url
 from common.errors import Invalid, Refusal
 from common.templatetags.fornitura import day
+from contracts.admin.matters import Opening
 from contracts.admin.supplies import ContractAdmin
 from contracts.models import Contract, Ending
 
@@ -27,11 +28,10 @@ class Previewed(Action):
         return self.form_invalid(form) if "preview" in self.request.POST else super().form_valid(form)
 
 
-class Start(Action):
+class Start(Opening):
     permission = "contracts.add_ending"
     secondary = True
     kind: ClassVar[str]
-    made: Ending | None = None
 
     @classmethod
     def is_offered(cls, record: Contract) -> bool:
@@ -45,9 +45,6 @@ class Start(Action):
             (_("Offer"), contract.offer or _("Billed elsewhere")),
             (_("Small customer"), _("yes") if contract.customer.is_small(self.today) else _("no")),
         ]
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
 
 
 class Withdraw(Previewed, Start):

@@ -7,13 +7,14 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.admin.actions import ReasonForm
 from billing.services.price_changes import campaigns, facts, one_contract, renewals
 from common.admin.actions import Action
-from common.admin.columns import record_url
 from common.errors import Refusal
 from common.forms import StyledForm
 from common.templatetags.fornitura import day
 from common.workdays import month_end, plus
+from contracts.admin.matters import Opening
 from contracts.admin.supplies import ContractAdmin
 from contracts.models import Contract, Offer, PriceChange
 from contracts.models.price_change import Renewal
@@ -35,7 +36,7 @@ class MoveForm(StyledForm):
     effective_on = forms.DateField(label=gettext_lazy("First day at the new prices"))
 
 
-class Move(Action):
+class Move(Opening):
     name = "change-offer"
     label = gettext_lazy("Change offer")
     icon = "swap_horiz"
@@ -46,7 +47,6 @@ class Move(Action):
         "For a customer who asks for another offer. It is free, needs no notice, and is confirmed by letter. "
         "Earlier days stay at the old prices."
     )
-    made: PriceChange | None = None
 
     @classmethod
     def is_offered(cls, record: Contract) -> bool:
@@ -74,9 +74,6 @@ class Move(Action):
     def perform(self, **data: Any) -> str:
         self.made = one_contract.move(self.record, data["into"], data["effective_on"], self.today, self.user)
         return _("The change of offer is recorded, and its letter is written.")
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
 
 
 class ImposeForm(MoveForm):
@@ -113,16 +110,12 @@ class Impose(Move):
         return _("The change of offer is recorded, and its letter is written.")
 
 
-class WithdrawForm(StyledForm):
-    reason = forms.CharField(label=gettext_lazy("Reason"), max_length=300)
-
-
 class Withdraw(Action):
     name = "withdraw"
     label = gettext_lazy("Withdraw the change")
     icon = "undo"
     permission = "contracts.change_pricechange"
-    form_class = WithdrawForm
+    form_class = ReasonForm
     intro = gettext_lazy("The present offer goes on, and the customer is told so by letter.")
 
     @classmethod

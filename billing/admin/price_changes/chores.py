@@ -1,23 +1,32 @@
+"""The price changes that wait for a person: tiles on the first page, and the list's filter that they open."""
+
 from collections.abc import Iterator
+from datetime import date
 
+from django.db.models import Q
 from django.http import HttpRequest
-from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
 
-from billing.admin.price_changes.screen import VIEWS
+from common import clock
 from common.admin.actions import may
 from common.admin.chores import Chore
+from common.admin.waits import ByWait, Wait, tiles
+from common.roles import Role
 from contracts.models import PriceChange
 
-TILES = (
-    ("unsent", _("Price notices still to leave"), "outgoing_mail", "warn"),
-    ("late", _("Price changes with a late notice"), "price_change", "bad"),
-)
+
+def waits(today: date) -> dict[str, Wait]:
+    is_unsent = Q(state=PriceChange.State.WAITING)
+    return {
+        "letter": Wait(_("Price notices still to leave"), "outgoing_mail", "warn", is_unsent, Role.MANAGER),
+        "late": Wait(_("Price changes with a late notice"), "price_change", "bad", Q(in_time=False), Role.MANAGER),
+    }
+
+
+class WaitFilter(ByWait):
+    table = waits
 
 
 def chores(request: HttpRequest) -> Iterator[Chore]:
     if may(request, "contracts.view_pricechange"):
-        url = reverse("admin:contracts_pricechange_changelist")
-        for view, label, icon, tone in TILES:
-            count = PriceChange.objects.filter(VIEWS[view][1]).count()
-            yield Chore(count, label, f"{url}?view={view}", icon, tone)
+        yield from tiles(PriceChange, waits(clock.today()))

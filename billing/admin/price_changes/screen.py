@@ -3,49 +3,23 @@ from datetime import date
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext, pgettext_lazy
 
 from billing.admin.price_changes import actions
 from billing.admin.price_changes.campaign import ChangeMany
+from billing.admin.price_changes.chores import WaitFilter
 from billing.services.price_changes import letters, rights
 from billing.services.price_changes.export import PRICE_NOTICES
 from common import clock
 from common.admin.columns import badge, record_url, two_lines
 from common.templatetags.fornitura import day
 from common.workdays import plus
-from contracts.admin.matters import AddNote, Attach, MatterScreen
+from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
 from contracts.models import PriceChange
 
 State = PriceChange.State
-
-TONES = {State.WAITING: "warn", State.ANNOUNCED: "info", State.APPLIED: "good"}
-VIEWS = {
-    "unsent": (gettext_lazy("Notice not yet sent"), Q(closed_on=None, state=State.WAITING)),
-    "coming": (pgettext_lazy("price changes", "Coming"), Q(closed_on=None)),
-    "late": (gettext_lazy("Coming, with a late notice"), Q(closed_on=None, in_time=False)),
-    "missed": (gettext_lazy("All late notices"), Q(in_time=False)),
-    "applied": (pgettext_lazy("price change", "In force"), Q(state=State.APPLIED)),
-    "void": (gettext_lazy("Withdrawn or lapsed"), Q(state__in=(State.WITHDRAWN, State.LAPSED))),
-}
-
-
-class ViewFilter(admin.SimpleListFilter):
-    title = gettext_lazy("progress")
-    parameter_name = "view"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [(name, label) for name, (label, _condition) in VIEWS.items()]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        chosen = VIEWS.get(self.value() or "")
-        return queryset.filter(chosen[1]) if chosen else queryset
-
-
-def _state(change: PriceChange) -> str:
-    return badge(change.get_state_display(), TONES.get(change.state, "plain"))
 
 
 def _timeliness(change: PriceChange) -> str:
@@ -93,27 +67,17 @@ def _working(change: PriceChange) -> Iterator[tuple[date, str, str]]:
 @admin.register(PriceChange)
 class PriceChangeAdmin(MatterScreen):
     page_template = "care/price_changes/page.html"
+    tones = {State.WAITING: "warn", State.ANNOUNCED: "info", State.APPLIED: "good"}
     hint = gettext_lazy(
         "The daily run writes the notices of rises and renewals. Each counts from the day it leaves."
     )
     export = PRICE_NOTICES
     list_actions = (ChangeMany,)
     record_actions = (actions.Withdraw, actions.CallOffMove, actions.WithdrawCampaign, AddNote, Attach)
-    list_display = ("who", "what", "starts", "its_notice", "progress")
-    list_filter = (ViewFilter, "kind", "old_offer")
+    list_display = ("who", "what", "starts", "its_notice", "status")
+    list_filter = (OpenFilter, WaitFilter, "state", "in_time", "kind", "old_offer")
     list_select_related = ("customer", "contract__point", "old_offer", "new_offer")
-    search_fields = (
-        "number",
-        "campaign__number",
-        "customer__name",
-        "customer__code",
-        "contract__point__code",
-    )
-    search_help_text = gettext_lazy("Name, customer code, POD or PDR")
-
-    @admin.display(description=gettext_lazy("customer"), ordering="customer__name")
-    def who(self, change: PriceChange) -> str:
-        return two_lines(change.customer, change.contract.point.code)
+    search_fields = (*MatterScreen.search_fields, "campaign__number")
 
     @admin.display(description=gettext_lazy("kind"), ordering="kind")
     def what(self, change: PriceChange) -> str:
@@ -130,16 +94,10 @@ class PriceChangeAdmin(MatterScreen):
         when = _("left on %(day)s") if change.sent_on else _("deadline %(day)s")
         return two_lines(_timeliness(change), when % {"day": day(change.sent_on or change.send_by)})
 
-    @admin.display(description=gettext_lazy("state"), ordering="state")
-    def progress(self, change: PriceChange) -> str:
-        return _state(change)
-
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         may_leave = record.kind == PriceChange.Kind.UNILATERAL and not record.closed_on
         return super().record_context(request, record) | {
-            "state": _state(record),
             "timeliness": _timeliness(record),
-            "contract_url": record_url(record.contract),
             "offer_url": record_url(record.offer_after),
             "rows": letters.comparison(record),
             "working": list(_working(record)),

@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy
 from billing.services.service_requests import indemnities, steps
 from common import clock
 from common.admin.actions import Action
-from common.admin.columns import record_url
 from common.forms import NumberField, StyledForm
 from common.money import format_euros, format_number
+from contracts.admin.matters import Opening
 from contracts.models import Contract, ServiceRequest
 
 Kind = ServiceRequest.Kind
@@ -72,7 +72,7 @@ def _priced(kind: Kind, contract: Contract) -> str:
     return text % {"kind": kind.label, "fee": format_euros(fee)}
 
 
-class OpenRequest(Action):
+class OpenRequest(Opening):
     name = "service-request"
     label = gettext_lazy("Request to the distributor")
     icon = "engineering"
@@ -83,7 +83,6 @@ class OpenRequest(Action):
         "a charge of its own. To close a running supply, record the customer's withdrawal instead."
     )
     form_class = RequestForm
-    made: ServiceRequest | None = None
 
     @classmethod
     def is_offered(cls, record: Contract) -> bool:
@@ -105,9 +104,6 @@ class OpenRequest(Action):
     def perform(self, **data: Any) -> str:
         self.made = steps.open_request(self.record, today=self.today, author=self.user, **data)
         return _("Request %(number)s is open.") % {"number": self.made}
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
 
 
 class IndemnityForm(StyledForm):

@@ -18,13 +18,6 @@ from contracts.admin.supplies import ContractAdmin
 from contracts.models import Voltura
 from contracts.models.voltura import State
 
-TONES: dict[str, str] = {
-    State.RECEIVED: "warn",
-    State.DOCUMENTS_MISSING: "info",
-    State.ACCEPTED: "info",
-    State.CARRIED_OUT: "good",
-}
-
 
 @admin.register(Voltura)
 class VolturaAdmin(MatterScreen):
@@ -32,8 +25,14 @@ class VolturaAdmin(MatterScreen):
         "Changes of holder. Each request is answered in 7 working days, and the most pressing come first."
     )
     page_template = "care/volture/page.html"
+    tones = {
+        State.RECEIVED: "warn",
+        State.DOCUMENTS_MISSING: "info",
+        State.ACCEPTED: "info",
+        State.CARRIED_OUT: "good",
+    }
     export = VOLTURE
-    list_display = ("number", "newcomer", "supply", "status", "effective", "deadline")
+    list_display = ("reference", "newcomer", "supply", "status", "effective", "deadline")
     list_filter = (OpenFilter, WaitFilter, "state")
     list_select_related = ("customer", "point", "old_contract__customer")
     ordering = (
@@ -48,7 +47,6 @@ class VolturaAdmin(MatterScreen):
         "point__code",
         "old_contract__customer__name",
     )
-    search_help_text = _("Name, customer code, POD or PDR")
     list_actions: Sequence[type[Action]] = (starting.Upload, starting.New, starting.BlankForm)
     record_actions: Sequence[type[Action]] = (
         actions.Accept,
@@ -73,10 +71,6 @@ class VolturaAdmin(MatterScreen):
     def supply(self, voltura: Voltura) -> str:
         return two_lines(voltura.point, voltura.point.address)
 
-    @admin.display(description=_("state"), ordering="state")
-    def status(self, voltura: Voltura) -> str:
-        return badge(voltura.get_state_display(), TONES.get(voltura.state, "plain"))
-
     @admin.display(description=_("effective date"), ordering="effective_on")
     def effective(self, voltura: Voltura) -> str:
         note = _("back to occupation") if voltura.goes_back_to_occupation else ""
@@ -89,8 +83,7 @@ class VolturaAdmin(MatterScreen):
         return badge(day(voltura.answer_by), "bad" if voltura.answer_by < clock.today() else "plain")
 
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
-        own = page.context(record, clock.today())
-        return super().record_context(request, record) | own | {"state": self.status(record)}
+        return super().record_context(request, record) | page.context(record, clock.today())
 
 
 ContractAdmin.record_actions = (*ContractAdmin.record_actions, starting.FromContract)

@@ -14,10 +14,10 @@ from django.utils.translation import gettext_lazy
 from billing.admin.volture.forms import RequestForm, UploadForm
 from billing.services.volture import paper, requests
 from common.admin.actions import Action, Download
-from common.admin.columns import record_url
 from common.errors import Refusal
+from contracts.admin.matters import Opening
 from contracts.formats import voltura_form
-from contracts.models import Contract, Customer, Offer, SupplyPoint, Voltura
+from contracts.models import Contract, Customer, Offer, SupplyPoint
 from contracts.services.parties import compact
 
 ADD = "contracts.add_voltura"
@@ -61,7 +61,7 @@ class Upload(Action):
             return self.form_invalid(form)
 
 
-class New(Action):
+class New(Opening):
     """With `?upload=` it starts from a PDF's fields, and with `?point=` from one of our points."""
 
     name = "new"
@@ -74,7 +74,6 @@ class New(Action):
         "For a live supply that passes to someone else; a closed meter needs a subentro. "
         "Of a customer that we already know, only the tax codes are read."
     )
-    made: Voltura | None = None
 
     @cached_property
     def upload(self) -> bytes | None:
@@ -141,9 +140,6 @@ class New(Action):
         files = {"form": file, "identity_copy": data["identity_copy"]}
         self.made = requests.receive(form.party, form.point, form.details, self.today, self.user, **files)
         return _("Voltura %(number)s is recorded.") % {"number": self.made}
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
 
 
 class FromContract(Action):

@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.admin.actions import ReasonForm
 from common.admin.actions import Action, download
 from common.errors import Invalid, Refusal
 from common.templatetags.fornitura import day, euros
@@ -254,7 +255,7 @@ class Void(BeforeTheAnswer):
         "Only for one entered twice, on the wrong supply or with the wrong day: record the right one first. "
         "This one's hold is lifted, and it leaves the quality figures."
     )
-    form_class = forms.ReasonForm
+    form_class = ReasonForm
 
     def perform(self, **data: Any) -> str:
         recording.void(self.record, data["reason"], self.today, self.user)

@@ -5,6 +5,7 @@ from django import forms
 from django.core.validators import FileExtensionValidator
 from django.utils.translation import gettext_lazy as _
 
+from billing.admin.actions import ReasonForm
 from billing.models import Bill, Invoice
 from common.forms import Attachment, EuroField, StyledForm
 from common.money import CENT
@@ -156,10 +157,6 @@ class AssignForm(StyledForm):
 
 class TopicForm(StyledForm):
     topic = topic_field()
-
-
-class ReasonForm(StyledForm):
-    reason = forms.CharField(label=_("Reason"), max_length=300)
 
 
 class ExcuseForm(ReasonForm):

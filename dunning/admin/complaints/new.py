@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -15,7 +15,8 @@ from common.admin.columns import link
 from common.errors import Refusal
 from common.forms import StyledForm
 from common.templatetags.fornitura import day
-from contracts.models import Complaint, Contract, Customer
+from contracts.admin.matters import Opening
+from contracts.models import Complaint, Customer
 from contracts.models.address import ADDRESS_FIELDS
 from dunning.admin.complaints.forms import NewForm
 from dunning.models import IS_OPEN, Case
@@ -36,7 +37,7 @@ def effect_on(case: Case) -> str:
     return _("The case stops, and no letter or request leaves.")
 
 
-class New(Action):
+class New(Opening):
     name = "new"
     label = gettext_lazy("Record a complaint or a request")
     icon = "add"
@@ -84,7 +85,9 @@ class New(Action):
             kwargs["cases"] = [(case, effect_on(case)) for case in cases.select_related("contract__point")]
         else:
             kwargs["search"] = search = self.request.GET.get("q", "").replace("\0", "").strip()[:100]
-            kwargs["found"] = _customers(search) if search else []
+            screen = admin.site.get_model_admin(Customer)
+            found, _repeats = screen.get_search_results(self.request, Customer.objects.all(), search)
+            kwargs["found"] = found.order_by("name")[:MOST_FOUND] if search else []
         return super().get_context_data(**kwargs)
 
     def perform(self, **data: Any) -> str:
@@ -92,21 +95,9 @@ class New(Action):
             raise Refusal(_("Which customer has written?"))
         original = data.pop("original")
         complaint = Complaint(customer=self.customer, author=self.user, **data)
-        self.record = recording.record(complaint, self.today, original)
+        self.made = recording.record(complaint, self.today, original)
         values = {"number": complaint, "day": day(complaint.deadlines.answers().get().due_on)}
         return _("%(number)s is recorded. The answer must leave by %(day)s.") % values
-
-    def get_success_url(self) -> str:
-        """The new complaint's page, even with a `next`: it says whether the customer is protected."""
-        return self.screen.url("change", self.record.pk) if self.record else super().get_success_url()
-
-
-def _customers(search: str) -> QuerySet[Customer]:
-    code = search.upper()
-    named = Q(*(Q(name__icontains=word) for word in search.split()))
-    supplied = Q(pk__in=Contract.objects.filter(point__code=code).values("customer"))
-    coded = Q(code=code) | Q(tax_code=code) | Q(vat_number=code) | Q(email__iexact=search)
-    return Customer.objects.filter(named | supplied | coded).order_by("name")[:MOST_FOUND]
 
 
 class ComplainOfContract(Action):

@@ -27,7 +27,6 @@ def context(request: HttpRequest, complaint: Complaint, today: date) -> dict[str
     hold = Hold.objects.filter(complaint=complaint).first()
     disputed = bill or corrections.disputed_invoice(complaint)
     return {
-        "state": queue.state_badge(complaint),
         "days_left": complaint.due_on and queue.days_left(complaint.due_on, today),
         "disputed": disputed and link(disputed),
         "table_since": _table_since(complaint),

@@ -19,15 +19,6 @@ from contracts.models.complaint import State
 SOON_DAYS = 7
 OPEN = Q(closed_on=None)
 
-TONES = {
-    State.TO_ANSWER: "info",
-    State.TO_SEND: "warn",
-    State.TO_CREDIT: "warn",
-    State.CONCILIATION: "info",
-    State.CLOSED: "good",
-    State.VOID: "plain",
-}
-
 
 def views(request: HttpRequest) -> dict[str, tuple[StrOrPromise, Q]]:
     today = clock.today()
@@ -66,10 +57,6 @@ class View(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Complaint]) -> QuerySet[Complaint]:
         return queryset.filter(views(request)[current_view(request)][1])
-
-
-def state_badge(complaint: Complaint) -> str:
-    return badge(State(complaint.state).label, TONES[complaint.state])
 
 
 def days_left(due_on: date, today: date) -> str:

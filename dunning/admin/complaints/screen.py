@@ -12,6 +12,7 @@ from common.templatetags.fornitura import day
 from contracts.admin.matters import AddNote, Attach, MatterScreen
 from contracts.admin.supplies import ContractAdmin
 from contracts.models import Complaint
+from contracts.models.complaint import State
 from dunning.admin.complaints import actions, page, queue
 from dunning.admin.complaints.new import ComplainOfContract, New
 from dunning.services.complaints.export import COMPLAINTS
@@ -21,13 +22,20 @@ from dunning.services.complaints.export import COMPLAINTS
 class ComplaintAdmin(MatterScreen):
     list_before_template = "care/complaints/tabs.html"
     page_template = "care/complaints/page.html"
+    tones = {
+        State.TO_ANSWER: "info",
+        State.TO_SEND: "warn",
+        State.TO_CREDIT: "warn",
+        State.CONCILIATION: "info",
+        State.CLOSED: "good",
+    }
     export = COMPLAINTS
     list_actions = (New,)
     record_actions = (*actions.ALL, AddNote, Attach)
     list_display = ("who", "about", "received_on", "deadline", "progress", "assignee")
     list_filter = (queue.View, "kind", "topic", "state", ("assignee", admin.RelatedOnlyFieldListFilter))
     ordering = (F("due_on").asc(nulls_last=True), "-id")
-    search_fields = ("number", "customer__name", "customer__code", "contract__point__code", "invoice_number")
+    search_fields = (*MatterScreen.search_fields, "invoice_number")
     search_help_text = gettext_lazy("Number, name, customer code, POD or PDR, bill")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Complaint]:
@@ -62,7 +70,7 @@ class ComplaintAdmin(MatterScreen):
 
     @admin.display(description=gettext_lazy("state"), ordering="state")
     def progress(self, complaint: Complaint) -> str:
-        return two_lines(queue.state_badge(complaint), complaint.get_outcome_display())
+        return two_lines(self.status(complaint), complaint.get_outcome_display())
 
 
 ContractAdmin.record_actions = (*ContractAdmin.record_actions, ComplainOfContract)

@@ -34,7 +34,7 @@ def test_a_proposal_waits_on_the_first_page_and_shows_its_working(as_role, set_t
     story.pay("100", story.bill())
     story.look()
     assert "Deposits to ask for" in client.get("/admin/").text
-    assert story.latest.number in client.get("/admin/billing/securityrequest/?waiting=to_ask").text
+    assert story.latest.number in client.get("/admin/billing/securityrequest/?waits=ask").text
     assert "3 kW" in client.get(url("change", story.latest)).text
     client.post(url("ask", story.latest), {"amount": "34,50"})
     payment = {"reference": "CRO1", "amount": "34,50", "paid_on": "2026-02-02"}
