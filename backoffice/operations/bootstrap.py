@@ -10,7 +10,7 @@ from billing.services.receivables import rates
 from common import guards, installation, roles
 from common.commands import database_is_migrated
 from contracts.models import Customer, SupplyPoint
-from contracts.services import bundled, indices, offers
+from contracts.services import bundled, indices, offers, search_indexes
 from dunning.services import letter_texts
 from dunning.services.runs import load_policies
 
@@ -30,5 +30,6 @@ def prepare_database(**kwargs: Any) -> None:
     load_policies()
     Customer.objects.fold_missing()
     SupplyPoint.objects.fold_missing()
+    search_indexes.create()
     if settings.FORNITURA_SANDBOX:
         bundled.load_fictitious_seller()

@@ -14,10 +14,11 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from billing.models import Bill, Invoice, Plan
+from common.models import Counter
 from contracts.models import Application, CareLetter, Contract, Customer, Matter, Voltura
 from contracts.models.address import ADDRESS_FIELDS
 from contracts.models.customer import BILLING_FIELDS
-from contracts.rules import search
+from contracts.rules import points, search
 from contracts.services.parties import compact
 from dunning.models import Letter
 
@@ -50,26 +51,30 @@ def find(query: str, most: int) -> list[Match]:
     return [Match(customers[pk], exact.get(pk) or _clues(customers[pk], needles)) for pk in ids[:most]]
 
 
-def _numbered() -> Iterator[tuple[StrOrPromise, type[models.Model], str, str]]:
-    """Each indexed column that names a customer: its label, its table, and the way to the customer."""
+def _numbered(code: str) -> Iterator[tuple[StrOrPromise, type[models.Model], str, str]]:
+    """Each indexed column that could hold this code: its label, its table, and the way to the customer."""
     yield _("customer code"), Customer, "code", ""
-    yield _("codice fiscale"), Customer, "tax_code", ""
-    yield _("partita IVA"), Customer, "vat_number", ""
-    for holder in (Contract, Application, Voltura):
-        yield _("POD or PDR"), holder, "point__code", "customer__"
-    documents: dict[type[models.Model], str] = {
-        **dict.fromkeys((Bill, Invoice, Plan), "contract__customer__"),
-        Letter: "case__contract__customer__",
-        **dict.fromkeys((CareLetter, *Matter.__subclasses__()), "customer__"),
-    }
-    for table, path in documents.items():
+    if any(map(str.isdigit, code)):
+        yield _("codice fiscale"), Customer, "tax_code", ""
+        yield _("partita IVA"), Customer, "vat_number", ""
+    if points.is_pod(code) or points.is_pdr(code):
+        for holder in (Contract, Application, Voltura):
+            yield _("POD or PDR"), holder, "point__code", "customer__"
+    documents: dict[type[models.Model], str] = {}
+    if Counter.NUMBER.fullmatch(code):
+        documents = {
+            **dict.fromkeys((Bill, Plan), "contract__customer__"),
+            Letter: "case__contract__customer__",
+            **dict.fromkeys((CareLetter, *Matter.__subclasses__()), "customer__"),
+        }
+    for table, path in (documents | {Invoice: "contract__customer__"}).items():
         yield table._meta.verbose_name or "", table, "number", path
 
 
 def _by_number(query: str) -> dict[int, list[Clue]]:
     code = compact(query)
     spellings = {query, query.upper(), query.lower(), code, re.sub(r"^IT(?=\d{11}$)", "", code)}
-    sources, selects = list(_numbered()), []
+    sources, selects = list(_numbered(code)), []
     for position, (_label, table, column, path) in enumerate(sources):
         rows = table._default_manager.filter(**{f"{column}__in": spellings})
         if column != "code":
@@ -84,7 +89,7 @@ def _by_number(query: str) -> dict[int, list[Clue]]:
 
 
 def _by_text(needles: Sequence[str]) -> Iterator[QuerySet[Any, int]]:
-    """The second costs a join, and is read only if the first has left room."""
+    """Each is read only if those before it have left room."""
     as_whole_words = Q(*(("search_name__contains", f" {needle.strip()} ") for needle in needles))
     in_the_name = Q(*(("search_name__contains", needle) for needle in needles))
     yield (
@@ -97,15 +102,22 @@ def _by_text(needles: Sequence[str]) -> Iterator[QuerySet[Any, int]]:
     on_either = [
         Q(point__search_text__contains=each) | Q(customer__search_text__contains=each) for each in needles
     ]
-    yield (
+    supplies = (
         Contract.objects.filter(reduce(or_, on_the_point), *on_either, customer__anonymised_on=None)
         .order_by("customer__search_name", "customer_id")
         .values_list("customer_id", flat=True)
     )
+    # No index serves an OR across two tables, so one word is tied to each table in turn.
+    longest = max(needles, key=len)
+    yield supplies.filter(point__search_text__contains=longest)
+    if len(needles) > 1:
+        yield supplies.filter(customer__search_text__contains=longest)
 
 
 def _clues(customer: Customer, needles: Sequence[str]) -> list[Clue]:
     """The fewest details that account for every word."""
+    if all(needle in customer.search_name for needle in needles):
+        return [next(_details(customer))[0]]
     details, missing, clues = list(_details(customer)), set(needles), []
     while missing:
         clue, haystack = max(details, key=lambda detail: sum(needle in detail[1] for needle in missing))

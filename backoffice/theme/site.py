@@ -7,7 +7,8 @@ from django.apps import AppConfig
 from django.conf import settings
 from django.contrib import admin
 from django.contrib.admin import sites
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils.functional import SimpleLazyObject
 from unfold.sites import UnfoldAdminSite
 
@@ -16,6 +17,10 @@ class Site(UnfoldAdminSite):
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> Any:
         """Django lists every model for every page, but the menu is `navigation.menu`."""
         return SimpleLazyObject(partial(super().get_app_list, request, app_label))
+
+    def app_index(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """Django's list of an app's tables."""
+        return redirect("admin:index")
 
     def get_sidebar_list(self, request: HttpRequest) -> list[dict[str, Any]]:
         return self._get_value(settings.UNFOLD["SIDEBAR"]["navigation"], request)

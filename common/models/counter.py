@@ -1,3 +1,5 @@
+import re
+
 from django.db import models
 
 
@@ -14,6 +16,8 @@ class CounterManager(models.Manager["Counter"]):
 
 
 class Counter(models.Model):
+    NUMBER = re.compile(r".+-\d{4}-\d{6,}")
+
     series = models.CharField(max_length=20, primary_key=True)
     last = models.PositiveIntegerField(default=0)
 

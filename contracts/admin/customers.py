@@ -5,6 +5,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.columns import two_lines
+from common.speed import id_list
 from contracts.admin.base import ADDRESS, SupplyRecord
 from contracts.admin.long_lists import if_few
 from contracts.models import Contract, Customer, SupplyPoint
@@ -86,4 +87,4 @@ class CustomerAdmin(SupplyRecord):
         by_code = queryset.filter(code=search_term.strip().upper()).order_by().values("pk")
         matches = found.union(by_code, by_point.values("customer"))
         ids = if_few(matches)  # or the count and the page would each search again
-        return queryset.filter(pk__in=matches if ids is None else ids), False
+        return queryset.filter(pk__in=matches if ids is None else id_list(ids)), False

@@ -11,6 +11,7 @@ from django.http import HttpRequest
 
 from common.admin.paging import LongPaginator
 from common.admin.screens import Screen
+from common.speed import id_list
 from contracts.models import Customer
 from contracts.rules import search
 
@@ -28,13 +29,13 @@ class QuickSearch(Screen):
         if not (term := search_term.strip()):
             return queryset, False
         if ids := self._matching({f"{field}__in": {term, term.upper()} for field in self.code_fields}):
-            return queryset.filter(pk__in=ids), False
+            return queryset.filter(pk__in=id_list(ids)), False
         if ids := self._customers_named(term):
             path = self.customer_path
-            return queryset.filter(**{f"{path}__in": ids}), lookup_spawns_duplicates(self.opts, path)
+            return queryset.filter(**{f"{path}__in": id_list(ids)}), lookup_spawns_duplicates(self.opts, path)
         lookups = dict.fromkeys(map(_lookup, self.search_fields), term)
         if ONE_WORD.fullmatch(term) and (ids := self._matching(lookups)) is not None:
-            return queryset.filter(pk__in=ids), False
+            return queryset.filter(pk__in=id_list(ids)), False
         return super().get_search_results(request, queryset, search_term)
 
     def _matching(self, lookups: dict[str, Any]) -> list[int] | None:

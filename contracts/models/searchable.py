@@ -1,4 +1,4 @@
-"""Records that keep a folded copy of their text, so that a search needs no database extension."""
+"""Records that keep a folded copy of their text, so that a search works alike on any database."""
 
 from collections.abc import Iterable
 from typing import Any, ClassVar, Self, TypeVar

@@ -54,7 +54,7 @@ LOWEST = {
         billing_tariff_add billing_gastax_add contracts_offer_new contracts_offer_publish contracts_offer_issue
         contracts_offer_version contracts_offer_copy contracts_offer_stop contracts_offer_discard
         contracts_offer_details contracts_offer_phase contracts_offer_charge contracts_offer_remove
-        contracts_offer_clauses
+        contracts_offer_clauses billing_tariff_gap
         billing_billingrun_new billing_billingrun_draft billing_billingrun_issue billing_bill_cancel
         billing_draft_approve billing_draft_issue billing_draft_again
         contracts_customer_copy contracts_customer_anonymise contracts_customer_retention
@@ -104,7 +104,6 @@ EXPORTS = {
     "administrator": "activity",
 }
 SHELVES = {"credit": "receivables arrears", "manager": "sales accounts quality"}
-APP_INDEXES = {"operator": "contracts billing dunning", "credit": "common backoffice"}
 
 
 def by_name(*tables):

@@ -120,7 +120,7 @@ def _reports(name):
 
 def _app_indexes(name):
     for app in sorted({model._meta.app_label for model in admin.site._registry}):
-        yield reverse(name, args=[app]), by_name(table.APP_INDEXES)[app], (404,)
+        yield reverse(name, args=[app]), "staff", (404,)
 
 
 def _suggestions(name):

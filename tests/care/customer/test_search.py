@@ -65,7 +65,8 @@ def test_any_detail_finds_the_customer_and_the_result_says_which(nicolo):
     for label, typed in queries.items():
         for query in typed:
             assert (names(query), why(query)) == ([nicolo.name], [label]), query
-    assert sorted(why("dangelo aosta")) == ["Name", "Supply address"]
+    assert sorted(why("dangelo aosta")) == sorted(why("nicolo orsola aosta")) == ["Name", "Supply address"]
+    assert names("dang orsola") == [nicolo.name]
 
 
 def test_initials_and_foreign_letters_are_typed_plainly():
