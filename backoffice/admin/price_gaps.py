@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
-from billing.admin.tariffs import SUPPLIES, coverage
+from billing.services.pricing import tariff_gaps
 from common.workdays import plus, plus_months
 from contracts.models import Commodity, Contract, IndexValue, Offer
 from contracts.rules.bands import Band
@@ -33,12 +33,12 @@ def missing_tariffs(offers: list[Offer], today: date) -> Iterator[str]:
     months = sorted({plus_months(this_month, -1), this_month, plus(today, DAYS_AHEAD).replace(day=1)})
     supplied = Contract.objects.filter(_running(today), offer__in=offers)
     gaps: dict[date, list[str]] = {}
-    for (label, cells), classes in zip(coverage(months), SUPPLIES.values(), strict=True):
-        first = next((month for month, missing in cells if missing), None)
-        is_gas, voltage = classes[0].get("is_gas"), classes[0].get("voltage", "BT")
-        alike = Q(point__commodity=Commodity.GAS) if is_gas else Q(point__voltage=voltage)
-        if first and supplied.filter(alike).exists():
-            gaps.setdefault(first, []).append(str(label))
+    for _name, group, missing in tariff_gaps.coverage(months):
+        is_alike = Q(point__commodity=group.commodity)
+        if group.commodity == Commodity.ELECTRICITY:
+            is_alike &= Q(point__voltage=group.voltage)
+        if missing and supplied.filter(is_alike).exists():
+            gaps.setdefault(missing[0], []).append(str(group.label))
     for month, labels in sorted(gaps.items()):
         text = _("The tariffs of %(month)s are missing, and its bills need them: %(names)s.")
         yield text % {"month": f"{month:%m/%Y}", "names": "; ".join(labels)}

@@ -1,6 +1,6 @@
-from collections.abc import Iterator
+from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -12,52 +12,79 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import GasTax, Tariff
-from billing.rules.pricing import Supply, Usage, Use, price
-from billing.rules.pricing.electricity import BTA_LIMITS_KW
-from billing.rules.pricing.gas import BRACKETS
-from billing.services.pricing import tariffs
+from billing.services.pricing import tariff_gaps
 from billing.services.pricing.tariff_import import TariffsImporter
 from billing.services.pricing.tariff_keys import meaning
 from common import clock
-from common.admin.actions import Button
+from common.admin.actions import Action, Button
 from common.admin.columns import badge, two_lines
 from common.admin.screens import Editable
+from common.bulk import batched
+from common.forms import NumberField, StyledForm
 from common.money import format_number
+from common.templatetags.fornitura import day
 from common.workdays import month_end, plus_months
-from contracts.rules.bands import Band
-from contracts.rules.market import Market, Missing
-from contracts.rules.offer import Charge, Phase, Prices, Source
 
 MONTHS_BACK, MONTHS_AHEAD = 8, 3
-
-# Each row stands for every class that has tariffs of its own.
-SUPPLIES: dict[Any, list[dict[str, Any]]] = {
-    _("Households, electricity"): [{}, {"resident": False}],
-    _("Other low voltage"): [{"use": Use.OTHER, "power_kw": Decimal(kw)} for kw in (*BTA_LIMITS_KW, 20)],
-    _("Medium voltage"): [{"use": Use.OTHER, "voltage": "MT"}],
-    _("Gas"): [{"is_gas": True, "region": "Lombardia", "use": use} for use in (Use.DOMESTIC, Use.OTHER)],
-}
-# Gas offers pass the CCR through, and the Portale's file doesn't have it.
-WITH_CCR = Prices(phases=(Phase(charges=(Charge(label="CCR", source=Source.CCR),)),))
-EVERY_BRACKET = {Band.F0: Decimal(BRACKETS[-1])}
+FIELDS_A_ROW = 4
 
 
-def coverage(months: list[date]) -> Iterator[tuple[Any, list[tuple[date, str]]]]:
-    """For each kind of supply and month, what the engine would find missing first."""
-    known = tariffs.load(months[0], plus_months(months[-1], 1))
+def months_shown(today: date) -> list[date]:
+    return [plus_months(today.replace(day=1), offset) for offset in range(-MONTHS_BACK, MONTHS_AHEAD + 1)]
 
-    def missing(month: date, classes: list[dict[str, Any]]) -> str:
-        usage = Usage(first=month, last=month_end(month), amounts=EVERY_BRACKET)
-        try:
-            for values in classes:
-                supply = Supply(starts_on=month, **values)
-                price(WITH_CCR if supply.is_gas else Prices(), supply, [usage], Market(), known)
-        except Missing as gap:
-            return gap.name
-        return ""
 
-    for label, classes in SUPPLIES.items():
-        yield label, [(month, missing(month, classes)) for month in months]
+class GapForm(StyledForm):
+    """A field for each component that is missing."""
+
+    ends_on = forms.DateField(label=_("Valid until"))
+    origin = Tariff._meta.get_field("origin").formfield(help_text=_("Who published the figure, and when."))
+
+    def __init__(self, *args: Any, keys: Sequence[str], month: date, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        earlier = Tariff.objects.filter(key__in=keys, starts_on__lt=month).order_by("starts_on")
+        before = {each.key: format_number(each.value) for each in earlier}
+        for key in keys:
+            unit = found.unit if (found := meaning(key)) else ""
+            self.fields[key] = NumberField(
+                label=f"{key} ({unit})" if unit else key,
+                help_text=_("Before: %(value)s") % {"value": before[key]} if key in before else "",
+                required=False,
+            )
+        self.rows = [("", row) for row in (*batched(keys, FIELDS_A_ROW), ("ends_on", "origin"))]
+
+
+class FillGap(Action):
+    name = "gap"
+    label = _("Enter the missing tariffs")
+    permission = "billing.add_tariff"
+    intro = _("Import the Portale Offerte's files first: this is for what they don't have.")
+    is_button = False
+    form_class: Any = GapForm
+
+    @cached_property
+    def group(self) -> tariff_gaps.Group:
+        return tariff_gaps.GROUPS.get(self.request.GET.get("group", ""), tariff_gaps.GROUPS["households"])
+
+    @cached_property
+    def month(self) -> date:
+        months = {month.isoformat(): month for month in months_shown(self.today)}
+        return months.get(self.request.GET.get("month", ""), self.today.replace(day=1))
+
+    def summary(self) -> list[Any]:
+        return [(_("Supplies"), self.group.label), (_("Valid from"), day(self.month))]
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"ends_on": month_end(plus_months(self.month, -self.month.month % 3))}  # the quarter's
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        keys = tariff_gaps.missing_keys(self.group, self.month)
+        return super().get_form_kwargs() | {"keys": keys, "month": self.month}
+
+    def perform(self, **data: Any) -> str:
+        ends_on, origin = data.pop("ends_on"), data.pop("origin")
+        values = {key: value for key, value in data.items() if value is not None}
+        tariff_gaps.enter(self.group, values, self.month, ends_on, origin, self.user)
+        return _("Tariffs saved: %(count)d.") % {"count": len(values)}
 
 
 class TariffForm(forms.ModelForm):
@@ -90,6 +117,7 @@ class InForce(admin.SimpleListFilter):
 @admin.register(Tariff)
 class TariffAdmin(Editable):
     list_before_template = "billing/tariff_coverage.html"
+    list_actions = (FillGap,)
     importer = TariffsImporter
     form = TariffForm
     list_display = ("key", "what", "starts_on", "ends_on", "figure", "unit", "source")
@@ -121,9 +149,8 @@ class TariffAdmin(Editable):
         context["buttons"].insert(
             0, Button(_("Gas taxes"), reverse("admin:billing_gastax_changelist"), "location_on")
         )
-        this_month = clock.today().replace(day=1)
-        months = [plus_months(this_month, offset) for offset in range(-MONTHS_BACK, MONTHS_AHEAD + 1)]
-        return context | {"months": months, "coverage": list(coverage(months))}
+        months = months_shown(clock.today())
+        return context | {"months": months, "coverage": list(tariff_gaps.coverage(months))}
 
     def save_model(self, request: HttpRequest, obj: Tariff, form: Any, change: bool) -> None:
         obj.is_invented = False
@@ -142,6 +169,7 @@ class GasTaxAdmin(Editable):
     )
     list_display = ("region", "town", "starts_on", "excise", "surcharge")
     search_fields = ("region", "town")
+    search_help_text = _("Region or town")
     fieldsets = (
         (None, {"fields": (("region", "town"), ("starts_on", "origin"))}),
         (_("Excise"), {"fields": (("excise_1", "excise_2", "excise_3"), ("excise_4", "reduced_excise"))}),

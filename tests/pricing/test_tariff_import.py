@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import pytest
+from django.utils.html import escape
 
 from billing.models import Tariff
 from billing.services.pricing import tariffs
@@ -141,19 +142,35 @@ def test_a_component_is_not_entered_under_the_other_service(as_role):
 
 
 @pytest.mark.parametrize(
-    ("key", "row"),
+    ("key", "group"),
     [
-        ("ccr", "Gas"),
-        ("tau3_f4_a2", "Gas"),
-        ("dis_b2_f", "Other low voltage"),
-        ("asos_dnr_v", "Households, electricity"),
+        ("ccr", "gas"),
+        ("tau3_f4_a2", "gas"),
+        ("dis_b2_f", "low-voltage"),
+        ("asos_dnr_v", "households"),
     ],
 )
-def test_the_coverage_shows_a_gap_in_any_class(as_role, set_today, key, row):
+def test_the_coverage_shows_a_gap_in_any_class(as_role, set_today, key, group):
     set_today(day("2026-10-15"))
     Tariff.objects.filter(key=key).delete()
-    coverage = {
-        str(label): dict(cells)
-        for label, cells in as_role("manager").get("/admin/billing/tariff/").context["coverage"]
-    }
-    assert coverage[row][day("2026-10-01")] == key
+    client = as_role("manager")
+    link = f"/admin/billing/tariff/gap/?group={group}&month=2026-10-01"
+
+    assert escape(link) in client.get("/admin/billing/tariff/").text
+    assert list(client.get(link).context["form"].fields) == ["ends_on", "origin", key]
+
+
+def test_a_gap_is_filled_whole_or_not_at_all(as_role, set_today):
+    set_today(day("2026-10-15"))
+    Tariff.objects.filter(key__in=("ccr", "iva_ui")).delete()
+    client, link = as_role("manager"), "/admin/billing/tariff/gap/?group=gas&month=2026-11-01"
+    assert client.get(link).context["form"].initial == {"ends_on": day("2026-12-31")}
+    typed = {"ccr": "0,03", "iva_ui": "0,22", "ends_on": "31/12/2026", "origin": "Delibera"}
+
+    for field, wrong in (("iva_ui", "22"), ("ends_on", "30/12/2026")):
+        assert list(client.post(link, typed | {field: wrong}).context["form"].errors) == [field]
+    assert client.post(link, typed | {"ends_on": "31/10/2026"}).context["form"].errors
+    assert not Tariff.objects.filter(key="ccr").exists()
+
+    assert escape(link) not in client.post(link, typed, follow=True).text
+    assert value("ccr", "2026-12-31") == Decimal("0.03")
