@@ -14,6 +14,8 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import BillingRun, Draft
 from billing.services.bills import runs
+from billing.services.bolletta import printing
+from billing.services.sdi import batches as sdi
 from common.admin.actions import Action
 from common.admin.columns import amount_cell, badge, record_url
 from common.admin.screens import Register
@@ -43,6 +45,10 @@ def percent_done(run: BillingRun) -> int:
 
 def month_name(month: date) -> str:
     return date_format(month, "F Y").capitalize()
+
+
+def _drafting_news(run: BillingRun) -> str:
+    return _("Drafting has started.") if percent_done(run) < 100 else _("The drafts are made.")
 
 
 class MonthForm(StyledForm):
@@ -79,7 +85,7 @@ class Start(Action):
     def perform(self, **data: Any) -> str:
         self.made = runs.run_for(data["month"], self.today, self.user)
         runs.start_drafting(self.made, self.today, self.user)
-        return _("Drafting has started.")
+        return _drafting_news(self.made)
 
 
 class DraftAgain(Action):
@@ -93,7 +99,7 @@ class DraftAgain(Action):
 
     def perform(self, **data: Any) -> str:
         runs.start_drafting(self.record, self.today, self.user)
-        return _("Drafting has started.")
+        return _drafting_news(self.record)
 
 
 class Issue(Action):
@@ -121,13 +127,14 @@ class Issue(Action):
 
     def perform(self, **data: Any) -> str:
         runs.start_issuing(self.record, self.today, self.user)
-        return _("Issuing has started.")
+        return _("Issuing has started.") if percent_done(self.record) < 100 else _("Issuing is finished.")
 
 
 @admin.register(BillingRun)
 class BillingRunAdmin(Register):
     page_template = "billing/bill/run.html"
     hint = gettext_lazy("Each month: make the drafts, look at those that are held, and issue.")
+    empty_hint = gettext_lazy("Contracts that have an offer are billed here, once their month is over.")
     list_actions = (Start,)
     record_actions = (Issue, DraftAgain)
     list_display = ("name", "issued", "amount", "standing", "started_on", "author")
@@ -165,5 +172,7 @@ class BillingRunAdmin(Register):
             "tallies": {state.value: tally(drafts.filter(state=state)) for state in Draft.State},
             "held": drafts.filter(state=Draft.State.HELD).order_by("-to_pay")[:MOST_LISTED],
             "parked": drafts.filter(state=Draft.State.PARKED).order_by("pk")[:MOST_LISTED],
+            "unsent": sdi.waiting().filter(run=record).count(),
+            "unprinted": printing.waiting().filter(bill__run=record).count(),
             "unread": record.bills.filter(lacks_actual_readings=True).count(),
         }

@@ -94,6 +94,9 @@ class BillAdmin(LongList, Register):
     hint = gettext_lazy(
         "Open a bill to see each line down to its readings, and why it differs from the one before."
     )
+    empty_hint = gettext_lazy(
+        "Bills are issued under Billing runs. Those of another system are under Invoices."
+    )
     export = BILLS
     record_actions = (*bill_copies.BILL_ACTIONS, *einvoices.BILL_ACTIONS, Cancel)
     list_display = ("what", "whose", "period", "issued_on", "amount", "standing")

@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy, pgettext
 
 from billing.admin.comparison import SECTIONS, CompareOffers
 from billing.admin.price_changes.actions import SetRenewal
-from billing.models import Sheet
 from billing.rules.pricing import Section
 from billing.services.pricing import sheets
 from billing.services.pricing.estimates import Estimator
@@ -90,17 +89,6 @@ class SheetPreview(SheetFile):
         raise Http404
 
 
-def _standing(offer: Offer) -> str:
-    today = clock.today()
-    if offer.is_draft:
-        return badge(pgettext("offer", "Draft"), "warn")
-    if offer.valid_from > today:
-        return badge(pgettext("offer", "Not on sale yet"), "info")
-    if Offer.objects.on_sale(today).filter(pk=offer.pk).exists():
-        return badge(pgettext("offer", "On sale"), "good")
-    return badge(pgettext("offer", "No longer on sale"))
-
-
 def _renewal(offer: Offer) -> list[str]:
     if not SetRenewal.is_offered(offer):
         return []
@@ -125,11 +113,13 @@ def _preview(offer: Offer) -> dict[str, Any]:
 @admin.register(Offer)
 class OfferAdmin(Register):
     page_template = "billing/offer/page.html"
+    hint = gettext_lazy("A draft can be changed freely. A published offer changes only by a new version.")
     list_actions = (CompareOffers, offer_editor.NewOffer)
     record_actions = (Publish, Issue, SetRenewal, *offer_editor.ON_A_RECORD, SheetFile, SheetPreview)
     list_display = ("what", "commodity", "who", "price_type", "valid_from", "standing")
     list_filter = ("commodity",)
     search_fields = ("code", "name", "regulator_code")
+    search_help_text = gettext_lazy("Name or code")
 
     @admin.display(description=gettext_lazy("offer"), ordering="code")
     def what(self, offer: Offer) -> str:
@@ -145,21 +135,28 @@ class OfferAdmin(Register):
 
     @admin.display(description=gettext_lazy("state"))
     def standing(self, offer: Offer) -> str:
-        return _standing(offer)
+        today = clock.today()
+        if offer.is_draft:
+            return badge(pgettext("offer", "Draft"), "warn")
+        if offer.valid_from > today:
+            return badge(pgettext("offer", "Not on sale yet"), "info")
+        if Offer.objects.on_sale(today).filter(pk=offer.pk).exists():
+            return badge(pgettext("offer", "On sale"), "good")
+        return badge(pgettext("offer", "No longer on sale"))
 
     def record_context(self, request: HttpRequest, record: Offer) -> dict[str, Any]:
-        issued: list[Sheet] = list(record.sheets.all())
+        faults = offers.faults(record) if record.is_draft else []
         return super().record_context(request, record) | {
             "offer": record,
-            "standing": _standing(record),
+            "standing": self.standing(record),
             "can_edit": record.is_draft and may(request, "contracts.change_offer"),
-            "faults": offers.faults(record) if record.is_draft else [],
-            "warnings": offers.warnings(record) if record.is_draft else [],
+            "faults": faults,
+            "warnings": offers.warnings(record) if record.is_draft and not faults else [],
             "phases": offer_words.phases(record),
             "clauses": [*offer_words.clauses(record), *_renewal(record)],
             "preview": _preview(record),
             "needed": list(sheets.needed(record)),
-            "issued": issued,
+            "issued": record.sheets.all(),
             "contracts": record.contracts.count(),
             "versions": Offer.objects.filter(code=record.code).exclude(pk=record.pk),
         }

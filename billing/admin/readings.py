@@ -25,6 +25,7 @@ TONES: dict[str, str] = {Reading.State.HELD: "warn", Reading.State.ACCEPTED: "go
 @admin.register(Reading)
 class ReadingAdmin(LongList, Register):
     hint = _("A reading that looks wrong is held, and no bill uses it until someone accepts it.")
+    empty_hint = _("Import the distributor's files, or take a customer's self-reading.")
     importer = ReadingsImporter
     list_actions = (actions.FindPoint,)
     record_actions = (actions.Accept, actions.Correct, actions.Discard)

@@ -103,6 +103,7 @@ class ReceiptFile(Download):
 
 @admin.register(SdiBatch)
 class SdiBatchAdmin(Register):
+    empty_hint = gettext_lazy("A batch is a ZIP of issued bills, to upload to your SDI intermediary.")
     list_before_template = "billing/sdi/overview.html"
     change_form_after_template = "billing/sdi/batch.html"
     list_actions = (MakeBatch, SendAllAgain, SendOneAgain, ReceiptFile)

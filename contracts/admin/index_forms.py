@@ -64,6 +64,8 @@ class ValuesForm(StyledForm):
         label=_("Origin"), max_length=ORIGIN_LENGTH, help_text=_("Who published the figure, and when.")
     )
 
+    rows = (("", ("month", "first", "last", "unit")), ("", tuple(Band)), ("", ("origin",)))
+
     def __init__(self, *args: Any, index: Index, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.index = index
@@ -96,14 +98,10 @@ class ValuesForm(StyledForm):
 class MonthForm(ValuesForm):
     month = MonthField(label=_("Month"))
 
-    field_order = ["month"]
-
 
 class ForwardsForm(ValuesForm):
     first = MonthField(label=_("First month"))
     last = MonthField(label=_("Last month"))
-
-    field_order = ["first", "last"]
 
     def clean_last(self) -> date:
         first, last = self.cleaned_data.get("first"), self.cleaned_data["last"]

@@ -40,7 +40,6 @@ def chosen_index(request: HttpRequest) -> Index:
 
 class ValuesAction(Action):
     permission = "contracts.add_indexvalue"
-    template_name = "contracts/indices_form.html"
     is_button = False  # the link has to carry the index
 
     @cached_property

@@ -1,16 +1,17 @@
 """The buttons that build an offer."""
 
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from django import forms
 from django.http import Http404
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from common.admin.actions import Action
 from common.forms import StyledForm
-from contracts.admin.offer_forms import ChargeForm, ClausesForm, DetailsForm, PhaseForm
+from contracts.admin.offer_forms import ChargeForm, ClausesForm, CopyForm, DetailsForm, PhaseForm
 from contracts.models import GeneralTerms, Offer
 from contracts.rules.offer import Charge, Phase, Prices
 from contracts.services import offers
@@ -66,13 +67,6 @@ class NewVersion(MakeOffer):
         return _("The draft is ready for its prices.")
 
 
-class CopyForm(StyledForm):
-    name = Offer._meta.get_field("name").formfield()
-    code = forms.CharField(
-        label=gettext_lazy("Code"), max_length=40, validators=Offer._meta.get_field("code").validators
-    )
-
-
 class Copy(MakeOffer):
     name = "copy"
     label = gettext_lazy("Copy as another offer")
@@ -110,10 +104,20 @@ class Edit(Action):
         return int(text) - 1 if text else None
 
 
-class EditDetails(Edit):
-    name = "details"
-    label = gettext_lazy("Save the details")
+class EditPart(Edit):
+    """Opened from the part of the offer's page that it changes."""
+
+    title: ClassVar[StrOrPromise]
+    label = gettext_lazy("Save the draft")
     is_button = False
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {"title": self.title}
+
+
+class EditDetails(EditPart):
+    name = "details"
+    title = gettext_lazy("Details of the offer")
     form_class = DetailsForm
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -124,10 +128,9 @@ class EditDetails(Edit):
         return _("The draft is saved.")
 
 
-class EditPhase(Edit):
+class EditPhase(EditPart):
     name = "phase"
-    label = gettext_lazy("Save the phase")
-    is_button = False
+    title = gettext_lazy("Phase of the offer")
     intro = gettext_lazy(
         "A new phase starts with the charges of the one before. When the last one ends, it renews as it is."
     )
@@ -144,10 +147,9 @@ class EditPhase(Edit):
         return replace(prices, phases=_with(prices.phases, position, phase))
 
 
-class EditCharge(Edit):
+class EditCharge(EditPart):
     name = "charge"
-    label = gettext_lazy("Save the charge")
-    is_button = False
+    title = gettext_lazy("Charge of the offer")
     form_class: Any = ChargeForm
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -186,10 +188,9 @@ class Remove(Edit):
         return replace(prices, phases=_with(prices.phases, position, *kept) or (Phase(),))
 
 
-class EditClauses(Edit):
+class EditClauses(EditPart):
     name = "clauses"
-    label = gettext_lazy("Save the clauses")
-    is_button = False
+    title = gettext_lazy("Discounts, premiums and exit fees")
     form_class: Any = ClausesForm
 
     def get_form_kwargs(self) -> dict[str, Any]:

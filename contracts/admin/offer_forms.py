@@ -15,7 +15,28 @@ BAND_FIELDS = ("f1", "f2", "f3")
 MOST_PER_UNIT = 5
 
 
+class CodeField(forms.CharField):
+    def __init__(self) -> None:
+        stored = Offer._meta.get_field("code")
+        super().__init__(
+            label=_("Internal code"),
+            help_text=stored.help_text,
+            validators=stored.validators,
+            widget=forms.TextInput({"placeholder": "LUCE-CASA"}),
+        )
+
+    def to_python(self, value: Any) -> str:
+        return "-".join((super().to_python(value) or "").upper().split())
+
+
+class CopyForm(StyledForm):
+    name = Offer._meta.get_field("name").formfield()
+    code = CodeField()
+
+
 class DetailsForm(StyledForm, forms.ModelForm):
+    code = CodeField()
+
     class Meta:
         model = Offer
         fields = (
@@ -39,12 +60,12 @@ class DetailsForm(StyledForm, forms.ModelForm):
         )
 
     rows = (
-        ("", ("name", "code", "commodity")),
-        ("", ("regulator_code",)),
+        ("", ("name",)),
+        ("", ("commodity", "code", "regulator_code")),
         ("", ("valid_from", "valid_until", "voltage")),
         (_("Who may take it"), ("for_households", "for_condominiums", "for_businesses", "for_public_bodies")),
         (_("How they may pay"), ("by_direct_debit", "by_card", "by_transfer")),
-        ("", ("frequency",)),
+        (_("Bills and terms"), ("frequency",)),
         ("", ("terms", "renewal_notice_months")),
     )
 

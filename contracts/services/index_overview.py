@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from django.utils.translation import gettext as _
 
-from common.charts import LineChart, line_chart
+from common.charts import Drawing, draw
 from common.workdays import plus_months
 from contracts.models import IndexDay, IndexValue
 from contracts.rules import means
@@ -16,6 +16,7 @@ from contracts.rules.market import Index
 from contracts.services import indices
 
 CHART_MONTHS = 24  # on either side of today
+CHART_SIZE = (440, 130)  # for half the page
 
 ByMonth = dict[date, dict[str, IndexValue]]  # then by band
 
@@ -99,13 +100,13 @@ class Overview:
         """The last few monthly means, newest first."""
         return [rows[Band.F0] for rows in reversed(self.actual.values()) if Band.F0 in rows][:5]
 
-    def chart(self) -> LineChart | None:
+    def chart(self) -> Drawing | None:
         return self._chart({_("Monthly mean"): (self.actual, Band.F0), _("Forward"): (self.forward, Band.F0)})
 
-    def band_chart(self) -> LineChart | None:
+    def band_chart(self) -> Drawing | None:
         return self._chart({band.value: (self.actual, band) for band in BANDS})
 
-    def _chart(self, lines: dict[str, tuple[ByMonth, Band]]) -> LineChart | None:
+    def _chart(self, lines: dict[str, tuple[ByMonth, Band]]) -> Drawing | None:
         window = means.months(*(plus_months(self.this_month, side * CHART_MONTHS) for side in (-1, 1)))
         filled = [
             month for month in window if any(band in table.get(month, ()) for table, band in lines.values())
@@ -117,7 +118,8 @@ class Overview:
             name: [_value(table, month, band) for month in months] for name, (table, band) in lines.items()
         }
         labels = [f"{month:%m/%y}" for month in months]
-        return line_chart(labels, {name: values for name, values in series.items() if any(values)})
+        drawn = {name: values for name, values in series.items() if any(values)}
+        return draw("line", labels, drawn, size=CHART_SIZE)
 
 
 def _value(table: ByMonth, month: date, band: Band = Band.F0) -> Decimal | None:

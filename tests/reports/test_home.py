@@ -8,10 +8,12 @@ from backoffice import tasks
 from backoffice.models import ReportFile
 from backoffice.reports.jobs import background
 from billing.models import BillingRun, Draft, Tariff
-from common import clock
+from common import clock, outbox
+from common.models import Message
 from contracts.models import IndexValue
 from contracts.rules.offer import Charge, Source
 from dunning.models import Parked, Run
+from dunning.services import handover
 from tests.billed import Billed, flat_offer, stretch_tariffs
 from tests.story import Story, make_contract
 
@@ -112,3 +114,30 @@ def test_only_the_indices_that_contracts_follow_are_asked_for(home):
             index="PUN", band="F0", month=date(2026, month, 1), value=1, is_forward=is_forward
         )
     assert not warned(home("2026-03-18"), "PUN")
+
+
+def test_the_first_steps_point_at_the_next_one_until_a_letter_has_left(home):
+    def next_step():
+        return home("2026-02-02")["first_steps"]["next"].label
+
+    assert next_step() == "Import the customers and supplies"
+    story = Story()
+    assert next_step() == "Import the invoices"
+    story.bill()
+    assert next_step() == "Import the payments"
+    assert home("2026-02-02", "operator")["first_steps"] is None
+    story.run()
+    assert home("2026-02-02")["first_steps"]
+    handover.hand_over_letters(date(2026, 2, 2), None)
+    assert home("2026-02-02")["first_steps"] is None
+
+
+def test_mail_that_the_server_does_not_take_is_an_alert(home, settings):
+    settings.FORNITURA_MAIL = {"email": "", "pec": "smtp+tls://"}
+    message = outbox.compose("pec", "a@pec.example", "b@pec.example", "Lettera", "", date(2026, 2, 2))
+    message.save()
+    assert not warned(home("2026-02-02", "credit"), "could not be sent")
+    Message.objects.update(error="535 Wrong password")
+    context = home("2026-02-02", "administrator")
+    assert warned(context, "could not be sent: 1")
+    assert [check.state for check in context["checks"][1:3]] == ["Not set up", "Receipts are not read"]

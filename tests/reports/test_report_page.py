@@ -135,6 +135,7 @@ def test_periods_seen_from_wednesday_5_january_2028(period, first, last):
         (Decimal("-0.004"), Kind.MONEY, "0,00\xa0€"),
         (Decimal("12.25"), Kind.PERCENT, "12,3%"),
         (Decimal("0.1"), Kind.PRICE, "0,100000"),
+        (Decimal("66974.049"), Kind.QUANTITY, "66.974,0"),
         (12345, Kind.COUNT, "12.345"),
         (2026, Kind.TEXT, "2026"),
         (None, Kind.DAYS, "–"),

@@ -87,6 +87,7 @@ class OrderAgain(Order):
 @admin.register(ReportFile)
 class ReportFileAdmin(Register):
     hint = _("Large exports and scheduled reports are prepared in the background, and kept here for 7 days.")
+    empty_hint = _("A small file downloads at once, and is not kept.")
     page_template = "reports/file.html"
     record_actions = (Fetch, PrepareHere, OrderAgain)
     list_display = ("what", "kind", "asked_at", "who", "state")

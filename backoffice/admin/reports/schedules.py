@@ -101,6 +101,7 @@ class ScheduleForm(forms.ModelForm):
 @admin.register(ReportSchedule)
 class ScheduleAdmin(Editable):
     hint = _("Reports that are e-mailed by themselves, in the first minutes of the day.")
+    empty_hint = _("Open a report, and choose “Send by e-mail”.")
     form = ScheduleForm
     change_form_after_template = "reports/mailings.html"
     list_display = ("what", "when", "who", "state")

@@ -1,6 +1,6 @@
 """A result in words and geometry. It is plain JSON, so that a worker can prepare it for a page."""
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Sequence, Sized
 from dataclasses import asdict, replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -15,9 +15,11 @@ from common import charts
 from common.money import format_number
 from common.templatetags.fornitura import NOTHING
 
-PLACES = {Kind.MONEY: 2, Kind.PRICE: 6, Kind.PERCENT: 1, Kind.DAYS: 1}
+# With three decimals, 66.974,000 kWh would read as millions.
+PLACES = {Kind.MONEY: 2, Kind.QUANTITY: 1, Kind.PRICE: 6, Kind.PERCENT: 1, Kind.DAYS: 1}
 UNITS = {Kind.MONEY: "\N{NO-BREAK SPACE}€", Kind.PERCENT: "%"}
 WORDS = (Kind.TEXT, Kind.DAY, Kind.MONTH)
+LONGEST_CODE = 26  # that is kept on one line, and not broken at its hyphens
 SCREEN_ROWS = 2000  # of each table; the rest are for an export
 CHART_SIZE = (840, 200)
 
@@ -33,13 +35,13 @@ def rounded(number: Decimal | int, kind: Kind) -> Decimal | int:
     return Decimal(number).quantize(Decimal(10) ** -PLACES[kind], ROUND_HALF_UP) + 0
 
 
-def in_words(value: Value, kind: Kind, places: int | None = None) -> str:
+def in_words(value: Value, kind: Kind) -> str:
     if value is None:
         return NOTHING
     if isinstance(value, date):
         return format_date(value, "F Y").capitalize() if kind is Kind.MONTH else f"{value:%d/%m/%Y}"
     if isinstance(value, Decimal | int) and kind not in WORDS:
-        return format_number(rounded(value, kind), PLACES.get(kind, places)) + UNITS.get(kind, "")
+        return format_number(rounded(value, kind), PLACES.get(kind)) + UNITS.get(kind, "")
     return str(value)
 
 
@@ -59,34 +61,26 @@ def display(question: Question, result: Result, most_rows: int) -> dict[str, Any
     }
 
 
-def _cell(question: Question, cell: Cell, kind: Kind, places: int | None = None) -> dict[str, str]:
+def _cell(question: Question, cell: Cell, kind: Kind) -> dict[str, str]:
     value, url = value_of(cell), ""
     if isinstance(cell, Figure):
         url = cell.url if cell.pick is None else replace(question, pick=cell.pick).url()
-    return {"text": in_words(value, kind, places), "url": url, "style": _style(kind)}
+    text = in_words(value, kind)
+    is_code = kind is Kind.TEXT and " " not in text and len(text) <= LONGEST_CODE
+    return {"text": text, "url": url, "style": "f-nowrap" if is_code else _style(kind)}
 
 
 def _style(kind: Kind) -> str:
     return "f-text" if kind is Kind.TEXT else "f-nowrap" if kind in WORDS else "f-amount"
 
 
-def _places(cells: Iterable[Cell]) -> int | None:
-    """A column of quantities lines up on the one with the most decimals."""
-    numbers = (value for value in map(value_of, cells) if isinstance(value, Decimal))
-    return max((len(format_number(number).partition(",")[2]) for number in numbers), default=0) or None
-
-
 def _table(question: Question, table: Table, most_rows: int) -> dict[str, Any]:
     remaining = iter(table.rows)
-    first_rows = list(islice(remaining, most_rows))
-    shapes = [
-        (column.kind, _places(row[index] for row in first_rows)) for index, column in enumerate(table.columns)
-    ]
 
     def line(cells: Sequence[Cell]) -> list[dict[str, str]]:
-        return [_cell(question, cell, *shape) for cell, shape in zip(cells, shapes, strict=True)]
+        return [_cell(question, cell, each.kind) for cell, each in zip(cells, table.columns, strict=True)]
 
-    rows = [line(row) for row in first_rows]
+    rows = [line(row) for row in islice(remaining, most_rows)]
     size = size_of(table)
     # A total leaves a cell blank where nothing adds up.
     total = line(["" if cell is None else cell for cell in table.total]) if table.total else None

@@ -16,7 +16,8 @@ from common.tables.to_csv import stream_csv
 from common.tables.to_xlsx import Tab, stream_xlsx
 from contracts.models import Seller
 
-NUMBER_FORMATS = {Kind.MONTH: "[$-410]mmmm yyyy", Kind.COUNT: "#,##0"}
+NUMBER_FORMATS = {Kind.MONTH: "[$-410]mmmm yyyy", Kind.COUNT: "#,##0", Kind.QUANTITY: "#,##0.0"}
+UNROUNDED = (*WORDS, Kind.QUANTITY)
 PDF_CELLS = 5000  # shared among the long tables: laying one out takes about 35 kB of memory
 SHORT_TABLE = 100
 UPRIGHT_COLUMNS = 7
@@ -52,7 +53,7 @@ def _header(column: Column) -> str:
 
 def _plain(cell: Cell, kind: Kind) -> Value:
     value = value_of(cell)
-    return rounded(value, kind) if isinstance(value, Decimal | int) and kind not in WORDS else value
+    return rounded(value, kind) if isinstance(value, Decimal | int) and kind not in UNROUNDED else value
 
 
 def _tab(table: Table) -> Tab:
