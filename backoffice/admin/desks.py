@@ -20,8 +20,6 @@ from dunning.models import NEEDS_A_PERSON, Case
 
 URGENCY = ("bad", "warn", "info")
 MOST_TILES = 5  # one row on a laptop
-# What only a manager can settle, known by where its tile leads.
-FOR_A_MANAGER = ("=proposed", "=approval", "/billingrun/", "/draft/", "/retention/", "/pricechange/")
 
 # Each role can do all that the one before it can, so the first of these that a user has tells theirs.
 MARKS = {
@@ -45,15 +43,14 @@ def role_of(request: HttpRequest) -> Role | None:
 def desks(request: HttpRequest, role: Role, sdi: Standing | None) -> tuple[list[Chore], list[Desk]]:
     """The role's own tiles, the most urgent first, and the lists of all the rest."""
     found: dict[Role, list[Chore]] = {each: [] for each in reversed(Role)}
-    for owner, chores in (
+    for usual, chores in (
         (Role.CREDIT, [*_cases(request), *credit_chores(request), *_billing(request, sdi)]),
         (Role.OPERATOR, care_chores(request)),
     ):
         for chore in chores:
-            is_managers = any(mark in chore.url for mark in FOR_A_MANAGER)
-            goes_up = is_managers and may(request, MARKS[Role.MANAGER])
+            owner = chore.owner if chore.owner and may(request, MARKS[chore.owner]) else usual
             if chore.count:
-                found[Role.MANAGER if goes_up else owner].append(chore)
+                found[owner].append(chore)
     for chores in found.values():
         chores.sort(key=lambda chore: URGENCY.index(chore.tone))
     own = found.pop(role)
@@ -75,10 +72,10 @@ def _billing(request: HttpRequest, sdi: Standing | None) -> Iterator[Chore]:
 
     if may(request, "billing.issue_bills"):
         parked = Draft.objects.filter(state=Draft.State.PARKED).count()
-        yield Chore(
-            parked, _("Contracts that can't be billed"), f"{url('draft')}?state__exact=parked", "error", "bad"
-        )
-        yield Chore(Draft.objects.count() - parked, _("Bills still to issue"), url("billingrun"), "receipt")
+        held_up = f"{url('draft')}?state__exact=parked"
+        yield Chore(parked, _("Contracts that can't be billed"), held_up, "error", "bad", Role.MANAGER)
+        to_issue = Draft.objects.count() - parked
+        yield Chore(to_issue, _("Bills still to issue"), url("billingrun"), "receipt", owner=Role.MANAGER)
     if may(request, "billing.add_printbatch"):
         yield Chore(printing.waiting().count(), _("Bills to print"), url("printbatch"), "print")
     if sdi:

@@ -13,6 +13,7 @@ from common.admin.actions import Action, download, may
 from common.admin.chores import Chore
 from common.errors import Invalid
 from common.forms import StyledForm
+from common.roles import Role
 from contracts.admin.customers import CustomerAdmin
 from contracts.models import Customer
 
@@ -96,7 +97,7 @@ def chores(request: HttpRequest) -> Iterator[Chore]:
             retention.past_retention(clock.today()).count(),
             reverse("admin:contracts_customer_retention"),
         )
-        yield Chore(count, _("Former customers to anonymise"), url, "person_off")
+        yield Chore(count, _("Former customers to anonymise"), url, "person_off", owner=Role.MANAGER)
 
 
 CustomerAdmin.record_actions = (*CustomerAdmin.record_actions, PersonalCopy, Anonymise)

@@ -10,6 +10,7 @@ from common import clock, outbox
 from common.admin.actions import may
 from common.admin.chores import Chore
 from common.models import Message
+from common.roles import Role
 from dunning.admin.queue import queue_url
 from dunning.models import Case, CmorClaim, Letter, Parked, Request
 from dunning.services import cmor
@@ -70,6 +71,7 @@ def chores(request: HttpRequest) -> list[Chore]:
             _("Write-offs and refunds to approve"),
             f"{reverse('admin:billing_adjustment_changelist')}?state__exact=proposed",
             "approval",
+            owner=Role.MANAGER,
         ),
         Chore(
             Case.objects.filter(cmor.in_window(clock.today())).count(),

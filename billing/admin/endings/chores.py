@@ -14,6 +14,7 @@ from common import clock
 from common.admin.actions import may
 from common.admin.chores import Chore
 from common.admin.waits import ByWait, Wait, tiles
+from common.roles import Role
 from contracts.models import Ending, ServiceRequest
 
 State = Ending.State
@@ -31,7 +32,9 @@ def waits(today: date) -> dict[str, Wait]:
     failed = Q(request__state__in=(ServiceRequest.State.NOT_FEASIBLE, ServiceRequest.State.WITHDRAWN))
     goes_on = Q(contract__ends_on=None) | Q(contract__ends_on__gt=F("last_day"))
     return {
-        "approval": Wait(_("Endings and suspensions to approve"), "gavel", "warn", Q(state=State.PROPOSED)),
+        "approval": Wait(
+            _("Endings and suspensions to approve"), "gavel", "warn", Q(state=State.PROPOSED), Role.MANAGER
+        ),
         "letter": Wait(
             _("Endings whose letter has not left"), "outgoing_mail", "warn", Q(state=State.TO_SEND)
         ),
@@ -46,6 +49,7 @@ def waits(today: date) -> dict[str, Wait]:
             "undo",
             "bad",
             Q(~owes, ground=Ending.Ground.UNPAID, state__in=(State.TO_SEND, State.RUNNING)),
+            Role.MANAGER,
         ),
         "stuck": Wait(
             _("Endings that have not happened as planned"),
@@ -57,7 +61,11 @@ def waits(today: date) -> dict[str, Wait]:
             _("Final readings to get"), "speed", "info", Q(~is_read, state=State.ENDED, last_day__lt=today)
         ),
         "suspended": Wait(
-            _("Supplies suspended for fraud or danger"), "gpp_bad", "info", Q(state=State.SUSPENDED)
+            _("Supplies suspended for fraud or danger"),
+            "gpp_bad",
+            "info",
+            Q(state=State.SUSPENDED),
+            Role.MANAGER,
         ),
     }
 
@@ -71,5 +79,5 @@ def chores(request: HttpRequest) -> Iterator[Chore]:
         return
     shown = waits(clock.today())
     if not may(request, "contracts.approve_ending"):
-        shown = {name: wait for name, wait in shown.items() if name not in ("approval", "paid", "suspended")}
+        shown = {name: wait for name, wait in shown.items() if wait.owner is not Role.MANAGER}
     yield from tiles(Ending, shown)

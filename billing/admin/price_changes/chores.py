@@ -19,7 +19,9 @@ def waits(today: date) -> dict[str, Wait]:
     is_unsent = Q(state=PriceChange.State.WAITING)
     return {
         "letter": Wait(_("Price notices still to leave"), "outgoing_mail", "warn", is_unsent, Role.MANAGER),
-        "late": Wait(_("Price changes with a late notice"), "price_change", "bad", Q(in_time=False), Role.MANAGER),
+        "late": Wait(
+            _("Price changes with a late notice"), "price_change", "bad", Q(in_time=False), Role.MANAGER
+        ),
     }
 
 

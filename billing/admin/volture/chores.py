@@ -12,6 +12,7 @@ from common import clock
 from common.admin.actions import may
 from common.admin.chores import Chore
 from common.admin.waits import ByWait, Wait, tiles
+from common.roles import Role
 from contracts.models import Voltura
 from contracts.models.voltura import State
 
@@ -31,7 +32,11 @@ def waits(today: date) -> dict[str, Wait]:
             Q(state=State.ACCEPTED, effective_on__lt=today),
         ),
         "bill": Wait(
-            _("Volture with a closing bill to issue"), "receipt_long", "warn", Q(is_drafted, awaits_bill=True)
+            _("Volture with a closing bill to issue"),
+            "receipt_long",
+            "warn",
+            Q(is_drafted, awaits_bill=True),
+            Role.MANAGER,
         ),
         "elsewhere": Wait(
             _("Volture to close in the other billing system"), "sync_alt", "warn", Q(awaits_elsewhere=True)
