@@ -23,7 +23,7 @@ from common import clock
 from common.admin.actions import may
 from common.admin.columns import record_url
 from common.admin.screens import import_url
-from common.models import Inbox, Receipt
+from common.models import Inbox, Message, Receipt
 from common.workdays import plus, plus_months
 from contracts.models import Contract, Seller
 from dunning.models import Audit, Run
@@ -118,6 +118,10 @@ def _for_the_credit_team(today: date) -> Iterator[Alert]:
     if last and is_stale(last, today, clock.calendar()):
         text = _("The latest bank statement is of %(day)s. No request leaves until a newer one is imported.")
         yield Alert(text % {"day": f"{last:%d/%m/%Y}"}, import_url(StatementsImporter))
+    if stuck := Message.objects.filter(state=Message.State.WAITING).exclude(error="").count():
+        text = _("Messages that could not be sent: %(count)d. Each says why, and is tried again by itself.")
+        url = reverse("admin:common_message_changelist", query={"state__exact": Message.State.WAITING})
+        yield Alert(text % {"count": stuck}, url, "bad")
     if failing := Inbox.objects.exclude(error="").first():
         yield Alert(failing.error, tone="bad")
     if Receipt.objects.filter(happened_on__gte=plus(today, -RECENT_DAYS)).exclude(problem="").exists():

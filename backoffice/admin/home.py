@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -11,21 +12,16 @@ from django.utils.translation import pgettext
 
 from backoffice.admin.alerts import alerts
 from backoffice.admin.desks import URGENCY, desks, role_of
+from backoffice.admin.first_steps import first_steps
 from backoffice.reports.key_figures import key_figures
-from billing.models import Invoice, Payment
-from billing.services.receivables.invoice_import import InvoicesImporter
-from billing.services.receivables.payment_import import PaymentsImporter
 from billing.services.sdi import deadlines
 from common import clock, heartbeats, outbox
 from common.admin.actions import may
-from common.admin.screens import import_url
 from common.models import Message, User
 from common.money import total
 from common.roles import Role
-from contracts.models import Contract, Seller
-from contracts.services.imports import SuppliesImporter
 from dunning.admin import queue
-from dunning.models import Case, Run
+from dunning.models import Run
 
 
 @dataclass(frozen=True)
@@ -36,14 +32,6 @@ class Check:
     state: str
     is_well: bool
     url: str = ""
-
-
-@dataclass(frozen=True)
-class FirstStep:
-    label: str
-    url: str
-    is_done: bool
-    is_allowed: bool
 
 
 def home_context(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
@@ -62,7 +50,7 @@ def home_context(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
         "chores": chores,
         "desks": others,
         "cases": _open_cases() if role in (Role.CREDIT, Role.MANAGER) else None,
-        "first_steps": [] if Case.objects.exists() else _first_steps(request),
+        "first_steps": first_steps(request),
     }
 
 
@@ -82,32 +70,16 @@ def _installation() -> Iterator[Check]:
     is_running = running.issuperset(heartbeats.PROCESSES)
     yield Check(_("Background work"), _("All running") if is_running else _("Not all running"), is_running)
     for channel in Message.Channel:
-        is_set_up = outbox.is_set_up(channel)
-        state = pgettext("mail", "Set up") if is_set_up else pgettext("mail", "Not set up")
-        yield Check(str(channel.label), state, is_set_up, reverse("admin:common_message_changelist"))
+        lacking = _lacking(channel)
+        state = lacking or pgettext("mail", "Set up")
+        yield Check(str(channel.label), state, not lacking, reverse("admin:common_message_changelist"))
     idle = User.objects.filter(is_active=True, is_superuser=False, groups=None).count()
     yield Check(_("Users with no role"), str(idle), not idle, reverse("admin:common_user_changelist"))
 
 
-def _first_steps(request: HttpRequest) -> list[FirstStep]:
-    steps = [
-        (
-            _("Enter the seller's details"),
-            reverse("admin:contracts_seller_changelist"),
-            Seller,
-            "contracts.add_seller",
-        ),
-        (
-            _("Import the customers and supplies"),
-            import_url(SuppliesImporter),
-            Contract,
-            SuppliesImporter.permission,
-        ),
-        (_("Import the invoices"), import_url(InvoicesImporter), Invoice, InvoicesImporter.permission),
-        (_("Import the payments"), import_url(PaymentsImporter), Payment, PaymentsImporter.permission),
-        (_("Run today's steps"), reverse("admin:dunning_case_run"), Case, "dunning.add_run"),
-    ]
-    return [
-        FirstStep(label, url, model._default_manager.exists(), may(request, permission))
-        for label, url, model, permission in steps
-    ]
+def _lacking(channel: Message.Channel) -> str:
+    if not outbox.is_set_up(channel):
+        return pgettext("mail", "Not set up")
+    if channel == Message.Channel.PEC and not settings.FORNITURA_PEC_INBOX:
+        return _("Receipts are not read")  # so no period starts, unless someone imports them
+    return ""

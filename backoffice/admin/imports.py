@@ -5,8 +5,9 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -180,4 +181,8 @@ class ImportedFileAdmin(ImportMixin, Register):
             messages.error(request, message % {"problem": result.report.problems[0]})
             return redirect(import_url(importer_of(request)))
         messages.success(request, _("Imported (%(counts)s).") % {"counts": result.report})
-        return redirect(NEXT_PAGE.get(importer_of(request).kind) or self.url("changelist"))
+        if page := NEXT_PAGE.get(importer_of(request).kind):
+            return redirect(page)
+        back = request.GET.get("next", "")
+        is_ours = url_has_allowed_host_and_scheme(back, allowed_hosts=None)
+        return HttpResponseRedirect(back if is_ours else self.url("changelist"))

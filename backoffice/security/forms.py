@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.forms import UserCreationForm
 from django.utils.translation import gettext_lazy as _
+from stdnum.it import iva
 from unfold import widgets
 
 from backoffice.security import first_run
@@ -40,6 +41,9 @@ class SetupCodeForm(StyledForm):
 
 
 class SellerForm(StyledForm, forms.ModelForm):
+    # Longer than the number, or the browser would cut the end off a pasted “IT …”.
+    vat_number = forms.CharField(label=_("Partita IVA"), max_length=20)
+
     rows = (
         ("", ("name", "vat_number")),
         ("", ("street",)),
@@ -63,6 +67,9 @@ class SellerForm(StyledForm, forms.ModelForm):
             "pec",
         )
         widgets = {"email": widgets.UnfoldAdminEmailInputWidget, "pec": widgets.UnfoldAdminEmailInputWidget}
+
+    def clean_vat_number(self) -> str:
+        return iva.compact(self.cleaned_data["vat_number"])
 
 
 class AdministratorForm(StyledForm, UserCreationForm):

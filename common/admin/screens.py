@@ -23,8 +23,9 @@ from common.importing import Importer
 from common.templatetags.fornitura import cell
 
 
-def import_url(importer: type[Importer]) -> str:
-    return f"{reverse('admin:common_importedfile_import')}?kind={importer.kind}"
+def import_url(importer: type[Importer], back: str = "") -> str:
+    query = {"kind": importer.kind} | ({"next": back} if back else {})
+    return reverse("admin:common_importedfile_import", query=query)
 
 
 class Screen(ModelAdmin):
@@ -80,7 +81,7 @@ class Screen(ModelAdmin):
     def list_context(self, request: HttpRequest) -> dict[str, Any]:
         buttons = self.buttons(request)
         if self.importer and may(request, self.importer.permission):
-            buttons.append(Button(_("Import"), import_url(self.importer), "upload"))
+            buttons.append(Button(_("Import"), import_url(self.importer, request.path), "upload"))
         if self.export and may(request, self.export.permission):
             buttons.append(
                 Button(_("Export"), reverse("export", args=[self.export.kind, "xlsx"]), "download")

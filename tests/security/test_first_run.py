@@ -80,6 +80,11 @@ def test_a_mistake_in_either_half_stores_neither(client, mistake):
     assert (User.objects.exists(), Seller.objects.exists()) == (False, False)
 
 
+def test_a_partita_iva_may_be_pasted_with_its_country(client):
+    client.post(PAGE, FORM | {"code": printed_code(), "vat_number": "IT 12345670017"})
+    assert Seller.objects.get().vat_number == "12345670017"
+
+
 def test_a_sandbox_has_no_such_page(client, settings):
     settings.FORNITURA_SANDBOX = True
     assert client.get(PAGE).status_code == 404
