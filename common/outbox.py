@@ -243,6 +243,19 @@ def send_again(message: Message) -> None:
     wake(message.pk)
 
 
+def settle(messages: QuerySet[Message], today: date, *, were_sent: bool) -> list[Message]:
+    """Give one verdict on those of them that are in doubt, and return them."""
+    settled = []
+    for message in messages.filter(state=State.UNSURE).order_by("pk"):
+        with suppress(Refusal):  # a receipt or a colleague has just settled it
+            if were_sent:
+                mark_as_sent(message, today)
+            else:
+                send_again(message)
+            settled.append(message)
+    return settled
+
+
 def wake(*message_ids: int) -> None:
     jobs.wake("common.tasks.send_message", *message_ids)
 

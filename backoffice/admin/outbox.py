@@ -1,13 +1,16 @@
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.template.defaultfilters import linebreaksbr
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import outbox
-from common.admin.actions import Action, Button, Download
+from common import clock, outbox
+from common.admin.actions import Action, Button, Download, may
 from common.admin.columns import badge, link, two_lines
 from common.admin.screens import Register
 from common.models import Message, Receipt
@@ -68,11 +71,13 @@ class SendAgain(MessageAction):
 class MessageAdmin(Register):
     list_before_template = "screens/outbox_notice.html"
     record_actions = (MarkAsSent, SendAgain)
+    actions = ("all_sent", "all_again")
+    empty_hint = gettext_lazy("Each e-mail and PEC to a customer appears here, with what became of it.")
     list_display = ("what", "channel", "queued_on", "progress")
     list_filter = ("state", "channel")
     search_fields = ("recipient", "subject")
-    fields = (("channel", "recipient", "progress"), "subject", "body", ("queued_on", "about"))
-    readonly_fields = ("progress", "about")
+    fields = (("channel", "recipient", "progress"), "subject", "text", ("queued_on", "about"))
+    readonly_fields = ("progress", "text", "about")
 
     @admin.display(description=gettext_lazy("message"))
     def what(self, message: Message) -> str:
@@ -82,16 +87,42 @@ class MessageAdmin(Register):
     def progress(self, message: Message) -> str:
         return two_lines(badge(message.get_state_display(), TONES.get(message.state, "plain")), message.error)
 
+    @admin.display(description=gettext_lazy("text"))
+    def text(self, message: Message) -> str:
+        return linebreaksbr(message.body)
+
     @admin.display(description=gettext_lazy("about"))
     def about(self, message: Message) -> str:
         if hasattr(message, "sending"):
             return link(message.sending.bill)
-        return link(message.letter.case if hasattr(message, "letter") else None)
+        if hasattr(message, "letter"):
+            return link(message.letter.case)
+        return link(getattr(message, "care_letter", None))
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        """Only on the list of those in doubt, which a crash or a restore can make long."""
+        is_of_doubts = request.GET.get("state__exact") == State.UNSURE
+        return super().get_actions(request) if is_of_doubts and may(request, MessageAction.permission) else {}
+
+    @admin.action(description=gettext_lazy("Record them as sent today"))
+    def all_sent(self, request: HttpRequest, chosen: QuerySet[Message]) -> None:
+        self._settle(request, chosen, were_sent=True)
+
+    @admin.action(description=gettext_lazy("Send them again: any that did leave arrives twice"))
+    def all_again(self, request: HttpRequest, chosen: QuerySet[Message]) -> None:
+        self._settle(request, chosen, were_sent=False)
+
+    def _settle(self, request: HttpRequest, chosen: QuerySet[Message], *, were_sent: bool) -> None:
+        settled = outbox.settle(chosen, clock.today(), were_sent=were_sent)
+        self.message_user(request, _("Messages settled: %(count)d.") % {"count": len(settled)})
 
     def list_context(self, request: HttpRequest) -> dict[str, Any]:
         receipts = Button(_("PEC receipts"), reverse("admin:common_receipt_changelist"), "mark_email_read")
         missing = {f"no_{channel}": not outbox.is_set_up(channel) for channel in Message.Channel.values}
-        return {"buttons": [receipts], **missing}
+        urls = {outbox.SETTINGS[channel]: url for channel, url in settings.FORNITURA_MAIL.items()}
+        urls["PEC_IMAP_URL"] = settings.FORNITURA_PEC_INBOX
+        unset = "" if settings.FORNITURA_SANDBOX else ", ".join(name for name in urls if not urls[name])
+        return {"buttons": [receipts], "unset": unset, **missing}
 
     def record_context(self, request: HttpRequest, record: Message) -> dict[str, Any]:
         buttons = self.buttons(request, record)

@@ -56,3 +56,14 @@ def test_a_notice_settled_as_sent_is_posted_but_not_notified(set_today):
     set_today("2026-02-04")
     settle("sent --channel pec")
     assert story.letters().values_list("posted_on", "result").get() == (date(2026, 2, 4), "")
+
+
+@pytest.mark.parametrize(("action", "state"), [("all_sent", "sent"), ("all_again", "waiting")])
+def test_the_outbox_settles_the_chosen_ones_among_those_in_doubt(as_role, action, state):
+    chosen, _other, waiting = message("email", 2), message("email", 2), message("email", 2, "waiting")
+    data = {"action": action, "_selected_action": [chosen.pk, waiting.pk]}
+    as_role("credit").post("/admin/common/message/", data)
+    as_role("operator").post("/admin/common/message/?state__exact=unsure", data)
+    assert states() == ["unsure", "unsure", "waiting"]
+    as_role("credit").post("/admin/common/message/?state__exact=unsure", data)
+    assert states() == [state, "unsure", "waiting"]

@@ -1,13 +1,10 @@
 from argparse import ArgumentParser
-from contextlib import suppress
 from datetime import date
-from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from common import clock, commands, outbox
-from common.errors import Refusal
 from common.models import Message
 
 
@@ -25,18 +22,15 @@ class Command(commands.Command):
         parser.add_argument("--dry-run", action="store_true", help="List them, and change nothing.")
 
     def handle(self, *args: Any, verdict: str, channel: str, dry_run: bool, **options: Any) -> None:
-        settle = (
-            outbox.send_again if verdict == "again" else partial(outbox.mark_as_sent, today=clock.today())
-        )
-        days, count = (options["since"], options["until"]), 0
+        days = options["since"], options["until"]
         in_doubt = Message.objects.filter(state=Message.State.UNSURE, channel=channel, queued_on__range=days)
-        for message in in_doubt.order_by("pk").iterator():
-            with suppress(Refusal):  # a receipt or a colleague has just settled it
-                if not dry_run:
-                    settle(message)
-                self.stdout.write(f"{message.queued_on:%d/%m/%Y}  {message.message_id}  {message.recipient}")
-                count += 1
+        if dry_run:
+            listed = list(in_doubt.order_by("pk"))
+        else:
+            listed = outbox.settle(in_doubt, clock.today(), were_sent=verdict == "sent")
+        for message in listed:
+            self.stdout.write(f"{message.queued_on:%d/%m/%Y}  {message.message_id}  {message.recipient}")
         if dry_run:
             self.progress(_("Dry run: nothing was stored."))
         else:
-            self.progress(_("Messages settled: %(count)d.") % {"count": count})
+            self.progress(_("Messages settled: %(count)d.") % {"count": len(listed)})
