@@ -37,7 +37,9 @@ services:
 
   web:
     <<: *app
-    command: gunicorn backoffice.wsgi --bind 0.0.0.0:8000 --workers 2 --threads 4 --preload --no-control-socket
+    command: >-
+      gunicorn backoffice.wsgi --bind 0.0.0.0:8000 --workers ${WEB_CONCURRENCY:-2} --threads 4 --preload
+      --no-control-socket
     ports:
       - "${WEB_ADDRESS:-127.0.0.1:8000}:8000"
     healthcheck:

@@ -52,6 +52,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL",
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
+        "cached_statements": 512,  # a run has more than the usual 128, and its wide joins are slow to compile
     }
 else:
     DATABASES["default"]["OPTIONS"] = {

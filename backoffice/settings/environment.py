@@ -20,7 +20,30 @@ IN_CHECKOUT = not (PACKAGE / "templates").is_dir()
 # The wheel moves templates, static files and translations inside the package.
 ASSETS = PACKAGE.parent if IN_CHECKOUT else PACKAGE
 
-SANDBOX: bool = env.bool("FORNITURA_SANDBOX", default=False)
+
+def number(name: str, default: int, least: int = 1, most: int = 100_000) -> int:
+    text = env.str(name, default="").strip() or str(default)
+    if not (text.isdecimal() and least <= int(text) <= most):
+        raise ImproperlyConfigured(f"{name} must be a whole number from {least} to {most}, not {text!r}.")
+    return int(text)
+
+
+def switch(name: str) -> bool:
+    """A mistyped value must not quietly turn a protection off."""
+    text = env.str(name, default="").strip().lower()
+    if text not in (*env.BOOLEAN_TRUE_STRINGS, "", "0", "false", "off", "no", "n"):
+        raise ImproperlyConfigured(f"{name} must be 1 or 0, not {text!r}.")
+    return text in env.BOOLEAN_TRUE_STRINGS
+
+
+def choice(variable: str, default: str, *others: str) -> str:
+    value: str = env.str(variable, default="").strip().lower() or default
+    if value not in (default, *others):
+        raise ImproperlyConfigured(f"{variable} must be one of: {', '.join((default, *others))}.")
+    return value
+
+
+SANDBOX = switch("FORNITURA_SANDBOX")
 
 
 def _home() -> Path:
@@ -61,13 +84,6 @@ def pinned_date() -> date | None:
         return date.fromisoformat(text)
     except ValueError:
         raise ImproperlyConfigured(f"FORNITURA_TODAY must be YYYY-MM-DD, not {text!r}.") from None
-
-
-def choice(variable: str, default: str, *others: str) -> str:
-    value: str = env.str(variable, default="").strip().lower() or default
-    if value not in (default, *others):
-        raise ImproperlyConfigured(f"{variable} must be one of: {', '.join((default, *others))}.")
-    return value
 
 
 def document_storage(place: str) -> dict[str, Any]:

@@ -2,36 +2,18 @@
 
 from datetime import timedelta
 
-from django.core.exceptions import ImproperlyConfigured
-
-from backoffice.settings.environment import env, secret_key
-
-
-def _number(name: str, default: int, least: int = 1, most: int = 100_000) -> int:
-    text = env.str(name, default="").strip() or str(default)
-    if not (text.isdecimal() and least <= int(text) <= most):
-        raise ImproperlyConfigured(f"{name} must be a whole number from {least} to {most}, not {text!r}.")
-    return int(text)
-
-
-def _switch(name: str) -> bool:
-    """A mistyped value must not quietly turn a protection off."""
-    text = env.str(name, default="").strip().lower()
-    if text not in (*env.BOOLEAN_TRUE_STRINGS, "", "0", "false", "off", "no", "n"):
-        raise ImproperlyConfigured(f"{name} must be 1 or 0, not {text!r}.")
-    return text in env.BOOLEAN_TRUE_STRINGS
-
+from backoffice.settings.environment import env, number, secret_key, switch
 
 SECRET_KEY = secret_key()
-DEBUG = _switch("FORNITURA_DEBUG")
+DEBUG = switch("FORNITURA_DEBUG")
 ALLOWED_HOSTS = [
     "127.0.0.1",
     "localhost",
     *(host.strip() for host in env.list("FORNITURA_HOSTS", default=[])),
 ]
 
-FORNITURA_HTTPS = _switch("FORNITURA_HTTPS")
-FORNITURA_PROXIES = _number("FORNITURA_PROXIES", int(FORNITURA_HTTPS), least=0, most=10)
+FORNITURA_HTTPS = switch("FORNITURA_HTTPS")
+FORNITURA_PROXIES = number("FORNITURA_PROXIES", int(FORNITURA_HTTPS), least=0, most=10)
 if FORNITURA_HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
@@ -87,14 +69,14 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 
-SESSION_COOKIE_AGE = _number("FORNITURA_SESSION_HOURS", 12) * 60 * 60
+SESSION_COOKIE_AGE = number("FORNITURA_SESSION_HOURS", 12) * 60 * 60
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
-FORNITURA_IDLE_MINUTES = _number("FORNITURA_IDLE_MINUTES", 60, least=5)
+FORNITURA_IDLE_MINUTES = number("FORNITURA_IDLE_MINUTES", 60, least=5)
 
 # The pair, so that nobody can lock out a colleague from elsewhere, or a whole office that shares an address.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_FAILURE_LIMIT = _number("FORNITURA_LOGIN_TRIES", 5)
-AXES_COOLOFF_TIME = timedelta(minutes=_number("FORNITURA_LOCKOUT_MINUTES", 15))
+AXES_FAILURE_LIMIT = number("FORNITURA_LOGIN_TRIES", 5)
+AXES_COOLOFF_TIME = timedelta(minutes=number("FORNITURA_LOCKOUT_MINUTES", 15))
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_CLIENT_IP_CALLABLE = "common.access.client_address"
 AXES_LOCKOUT_CALLABLE = "backoffice.security.lockout.page"
@@ -102,5 +84,5 @@ AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "csrfmiddlewareto
 AXES_DISABLE_ACCESS_LOG = True  # the activity record has the logins
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 
-FORNITURA_REQUIRE_2FA = _switch("FORNITURA_REQUIRE_2FA")
+FORNITURA_REQUIRE_2FA = switch("FORNITURA_REQUIRE_2FA")
 OTP_TOTP_ISSUER = "Fornitura"

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
 from django.test import Client
 
+from backoffice.operations import serving
 from backoffice.security import exposure
 
 ROOT = Path(__file__).parents[2]
@@ -59,6 +61,19 @@ def test_by_default_only_this_machine_is_served_and_nothing_is_debugged(settings
 def test_a_mistyped_setting_is_refused_by_name(settings_from, name, value):
     with pytest.raises(ImproperlyConfigured, match=name):
         settings_from(**{name: value})
+
+
+def test_a_mistyped_sandbox_switch_does_not_make_a_live_database(monkeypatch):
+    monkeypatch.setenv("FORNITURA_SANDBOX", "sì")
+    with pytest.raises(ImproperlyConfigured, match="FORNITURA_SANDBOX"):
+        runpy.run_path(str(ROOT / "backoffice/settings/environment.py"))
+
+
+def test_serve_says_what_is_left_open_before_it_starts(db, settings, monkeypatch, capsys):
+    settings.FORNITURA_SANDBOX, settings.ALLOWED_HOSTS = False, ["ufficio.lan"]
+    monkeypatch.setattr(serving, "serve", lambda *args, **kwargs: None)
+    call_command("serve")
+    assert "without HTTPS" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from backoffice.operations import serving
-from backoffice.security import first_run
+from backoffice.security import exposure, first_run
 from common import commands
 
 
@@ -16,6 +16,8 @@ class Command(commands.Command):
         parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
 
     def handle(self, *args: Any, port: int, host: str, **options: Any) -> None:
+        for warning in exposure.warnings():
+            self.progress(warning)
         serving.serve(port, host, on_ready=self.announce)
 
     def announce(self, address: str) -> None:
