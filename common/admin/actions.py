@@ -16,6 +16,7 @@ from django.views.generic import FormView
 from django_stubs_ext import StrOrPromise
 
 from common import clock
+from common.admin.columns import record_url
 from common.errors import Invalid, Refusal
 from common.forms import StyledForm
 from common.models import User
@@ -54,6 +55,7 @@ class Action(FormView):
     template_name = "screens/action.html"
     screen: Any = None  # the ModelAdmin that offers it
     record: Any = None
+    made: Any = None  # `perform` may set it, to lead to that record's page
 
     @classmethod
     def is_offered(cls, record: Any) -> bool:
@@ -102,6 +104,8 @@ class Action(FormView):
         return super().form_valid(form)
 
     def get_success_url(self) -> str:
+        if self.made:
+            return record_url(self.made)
         back = self.request.GET.get("next", "")
         if url_has_allowed_host_and_scheme(back, allowed_hosts=None):
             return back
