@@ -46,7 +46,7 @@ FORWARDS = {
     Index.PUN: ["0.124", "0.101", "0.109", "0.116"],
     Index.PSV: ["0.39", "0.34", "0.335", "0.365"],
 }
-FORWARD_YEARS = 5
+FORWARD_YEARS = 6
 GO = Decimal("0.0012")
 
 
@@ -135,6 +135,6 @@ def _indices() -> None:
     stored.put(Index.GO, QUARTERS[0], {Band.F0: GO}, is_forward=False)
     for index in FORWARDS:
         for offset in range(12 * FORWARD_YEARS):
-            month = plus_months(FIRST_OF_2026, offset)
+            month = plus_months(QUARTERS[0], offset)
             stored.put(index, month, {Band.F0: _forward(index, month)}, is_forward=True)
     stored.save()

@@ -1,12 +1,16 @@
 """The calendar of what happens only once in the demo's history, and what its scenes share."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
+
+from django.db import transaction
 
 from backoffice.demo import staff
 from backoffice.demo.cast import Character
 from billing.models import Invoice
+from common.errors import Refusal
 from common.roles import Role
 from contracts.models import Contract
 from dunning.models import IS_OPEN, Case
@@ -27,6 +31,13 @@ def on(day: date) -> Callable[[Scene], Scene]:
         return scene
 
     return schedule
+
+
+@contextmanager
+def if_possible() -> Iterator[None]:
+    """Around a scene, or a part of one, that a sandbox whose terms or prices were edited may refuse."""
+    with suppress(Refusal), transaction.atomic():
+        yield
 
 
 def contract_of(who: Character) -> Contract:

@@ -24,6 +24,7 @@ from backoffice.demo.cast import FIRST_DAY, LAST_DAY, billed_elsewhere
 from common import clock
 from common.errors import Refusal
 from common.models import Installation, User
+from common.speed import without_gc
 from common.workdays import plus
 from contracts.models import Customer
 from dunning.services import audit, runs
@@ -50,19 +51,23 @@ def build(on_day: Callable[[date], None] = lambda day: None) -> None:
     contracts.create()
     prologue.play(on_day)
     billing.bring_forward(FIRST_DAY)
-    calendar = clock.calendar()
     for offset in range((LAST_DAY - FIRST_DAY).days + 1):
         today = plus(FIRST_DAY, offset)
         on_day(today)
-        _let_actors_act(today)
-        scenes.play(today)
-        portfolio.mark_newcomers()
-        if calendar.is_working(today) or today == LAST_DAY:  # the other runs would only cost time
-            runs.run_here(today)
-        office.bill(today)
+        _play_day(today)
     clock.move_to(LAST_DAY)
     prices.issue_papers(LAST_DAY)
     audit.run(LAST_DAY, documents=False)
+
+
+@without_gc()
+def _play_day(today: date) -> None:
+    _let_actors_act(today)
+    scenes.play(today)
+    portfolio.mark_newcomers()
+    if clock.calendar().is_working(today) or today == LAST_DAY:  # the other runs would only cost time
+        runs.run_here(today)
+    office.bill(today)
 
 
 def move_clock(days: int, author: User | None) -> None:

@@ -17,7 +17,7 @@ from billing.services.sdi import deadlines
 from common import clock
 from common.models import Message
 from common.roles import Role
-from contracts.models import Contract, IndexValue, Offer
+from contracts.models import Contract, IndexValue, Offer, PriceChange
 from contracts.rules import means
 from contracts.rules.market import Index
 from contracts.services import indices
@@ -41,8 +41,8 @@ def labels(bill):
 
 class TestBilledHere:
     def test_all_five_offers_have_a_year_of_bills_whose_numbers_rise_with_their_dates(self):
-        for offer in Offer.objects.published():
-            own = Bill.objects.filter(contract__offer=offer)
+        for offer in Offer.objects.on_sale(TODAY):
+            own = Bill.objects.filter(contract__offer__code=offer.code)
             assert (own.earliest("first").first, own.latest("last").last) == (
                 date(2025, 1, 1),
                 date(2025, 12, 31),
@@ -104,6 +104,13 @@ class TestBilledHere:
             ("opening", Decimal("34.50")),
             ("closing", Decimal("-34.50")),
         ]
+
+    def test_home_gas_renews_with_the_thermal_year_after_a_notice_in_time(self):
+        renewals = PriceChange.objects.filter(kind="renewal")
+        assert set(renewals.values_list("new_offer__version", "effective_on", "in_time")) == {
+            (2, date(2025, 10, 1), True)
+        }
+        assert renewals.filter(customer__code=cast.READS_THE_METER.code).exists()
 
     def test_a_wrong_bill_is_cancelled_and_made_again(self):
         wrong, note, right = (bill for bill in bills_of(cast.IS_BILLED_AGAIN) if bill.first.month == 9)

@@ -73,9 +73,9 @@ def case_of(who):
 
 
 def test_every_bundled_offer_has_its_documents():
-    published = Offer.objects.published()
-    assert len(published) == 5
-    for offer in published:
+    on_sale = Offer.objects.on_sale(cast.LAST_DAY)
+    assert len(on_sale) == 5
+    for offer in on_sale:
         assert set(offer.sheets.values_list("kind", "for_households")) == set(sheets.needed(offer))
 
 

@@ -22,10 +22,10 @@ from billing.rules.instalments import FEWEST, RIGHT_WITHIN_DAYS
 from common import clock
 from common.admin.actions import Action, may
 from common.admin.chores import Chore
-from common.roles import Role
 from common.admin.columns import badge, euro_column, first_those
 from common.errors import Refusal
 from common.forms import StyledForm
+from common.roles import Role
 from common.templatetags.fornitura import day
 from common.workdays import plus
 from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter

@@ -1,7 +1,5 @@
 """New customers: one takes electricity and gas, a firm fails a check, and one has just signed."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
@@ -11,7 +9,7 @@ from stdnum.it import codicefiscale
 from backoffice.demo import portfolio, staff
 from backoffice.demo.billed.cast import FIRM_GAS, HOME, HOME_GAS
 from backoffice.demo.cast import LAST_DAY
-from backoffice.demo.script import Scene, on
+from backoffice.demo.script import if_possible, on
 from billing.services.applications import activation, signing, steps
 from billing.services.applications.orders import Order, Supply
 from common.errors import Refusal
@@ -34,16 +32,6 @@ def _party(kind: str, name: str, street: str, tax_code: str = "", vat_number: st
 
 def _person(name: str, street: str, code: str) -> Party:
     return _party("household", name, street, tax_code=code + codicefiscale.calc_check_digit(code))
-
-
-def _scene(day: date) -> Callable[[Scene], Scene]:
-    """In a sandbox whose offers or terms were edited, the story may stop early."""
-    return lambda scene: on(day)(lambda today: _play(scene, today))
-
-
-def _play(scene: Scene, today: date) -> None:
-    with suppress(Refusal, Application.DoesNotExist):
-        scene(today)
 
 
 def _offer(code: str, today: date) -> Offer | None:
@@ -92,7 +80,8 @@ def _sign(party: Party, channel: Channel, today: date, *supplies: Supply) -> Non
 
 
 def _check(code: str, today: date, failed: dict[str, str] | None = None) -> Application:
-    application = Application.objects.get(point__code=code)
+    if not (application := Application.objects.filter(point__code=code).first()):
+        raise Refusal  # as its signing was
     results: dict[str, tuple[str, str]] = {
         each.topic: (Check.Outcome.PASSED, "") for each in application.checks.filter(outcome="")
     }
@@ -101,19 +90,22 @@ def _check(code: str, today: date, failed: dict[str, str] | None = None) -> Appl
     return application
 
 
-@_scene(date(2026, 1, 12))
+@on(date(2026, 1, 12))
+@if_possible()
 def electricity_and_gas_are_signed_together(today: date) -> None:
     party = _person("Noemi Novizi", "Via della Prova 7", "ZZZZNN88A41F205")
     _sign(party, Channel.DISTANCE, today, _light(POD, today, Start.SWITCH), _gas(PDR, HOME_GAS, 850, today))
 
 
-@_scene(date(2026, 1, 27))
+@on(date(2026, 1, 27))
+@if_possible()
 def they_start_a_month_apart(today: date) -> None:
     for code, starts_on in ((POD, date(2026, 2, 1)), (PDR, date(2026, 3, 1))):
         activation.confirm(_check(code, today), starts_on, today, staff.member(Role.OPERATOR))
 
 
-@_scene(date(2026, 1, 29))
+@on(date(2026, 1, 29))
+@if_possible()
 def a_firm_fails_the_checks(today: date) -> None:
     vat_number = f"9997001015{luhn.calc_check_digit('9997001015')}"
     party = _party("business", "Trattoria Ventura S.n.c.", "Corso Immaginario 52", vat_number=vat_number)
@@ -121,7 +113,8 @@ def a_firm_fails_the_checks(today: date) -> None:
     _check(FIRMS_PDR, today, {Topic.SUSPENSIONS: "Il SII segnala tre richieste di sospensione per morosità."})
 
 
-@_scene(LAST_DAY)
+@on(LAST_DAY)
+@if_possible()
 def a_tenant_asks_for_a_subentro(today: date) -> None:
     party = _person("Tommaso Esordi", "Largo della Bozza 3", "ZZZZNS91A12F205")
     _sign(party, Channel.UNSOLICITED, today, _light(LATEST_POD, today, Start.SUBENTRO))

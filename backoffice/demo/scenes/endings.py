@@ -1,16 +1,12 @@
 """Contracts on their way out: withdrawals, a termination to approve, and a fraud."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from datetime import date
 from decimal import Decimal
-
-from django.db import transaction
 
 from backoffice.demo import staff
 from backoffice.demo.billed.cast import HAS_DUAL_FUEL
 from backoffice.demo.cast import LAST_DAY, Habit, Kind, character_of, code_of
-from backoffice.demo.script import on
+from backoffice.demo.script import if_possible, on
 from billing.rules.metering.rebuilding import Method
 from billing.services.endings import fraud, measures, quote, withdrawal
 from billing.services.metering import readings
@@ -23,13 +19,6 @@ from contracts.rules.bands import Band
 CROWD = range(131, 201)
 # In €/kWh: how far the forward prices have fallen since the fixed price was signed.
 FALL = Decimal("0.012")
-
-
-@contextmanager
-def _if_possible() -> Iterator[None]:
-    """A sandbox whose terms or prices were edited may refuse a step."""
-    with suppress(Refusal), transaction.atomic():
-        yield
 
 
 def _one(kind: str, *, medium_voltage: bool = False) -> Contract:
@@ -51,7 +40,7 @@ def _one(kind: str, *, medium_voltage: bool = False) -> Contract:
 
 @on(date(2025, 12, 9))
 def a_household_changes_seller(today: date) -> None:
-    with _if_possible():
+    with if_possible():
         withdrawal.withdraw(_one(Kind.HOUSEHOLD), today, today, staff.member(Role.OPERATOR), is_switch=True)
 
 
@@ -59,7 +48,7 @@ def a_household_changes_seller(today: date) -> None:
 def a_meter_is_found_tampered_with(today: date) -> None:
     operator, manager = staff.member(Role.OPERATOR), staff.member(Role.MANAGER)
     report = "Verbale del distributore n. 12 del 09/01/2026"
-    with _if_possible():
+    with if_possible():
         contract = _one(Kind.BUSINESS)
         facts = f"{report}: sigilli rimossi e un cavo che esclude il contatore."
         ending = measures.propose(
@@ -80,7 +69,7 @@ def a_meter_is_found_tampered_with(today: date) -> None:
 
 @on(date(2026, 1, 20))
 def a_factory_leaves_without_notice(today: date) -> None:
-    with _if_possible():
+    with if_possible():
         withdrawal.withdraw(
             _one(Kind.BUSINESS, medium_voltage=True),
             today,
@@ -95,7 +84,7 @@ def a_factory_leaves_without_notice(today: date) -> None:
 @on(date(2026, 1, 27))
 def a_small_firm_leaves_its_fixed_price(today: date) -> None:
     contract = Contract.objects.get(customer__code=HAS_DUAL_FUEL.code, point__commodity=Commodity.ELECTRICITY)
-    with _if_possible():
+    with if_possible():
         fee = quote.quote(contract, today, None, today, is_switch=True).fee
         at_exit = {row.month: row.at_exit for row in (fee.months if fee else ()) if row.at_exit is not None}
         at_signing = {month: price + FALL for month, price in at_exit.items()}
@@ -108,9 +97,9 @@ def a_small_firm_leaves_its_fixed_price(today: date) -> None:
 @on(LAST_DAY)
 def a_household_moves_out_and_another_faces_termination(today: date) -> None:
     operator = staff.member(Role.OPERATOR)
-    with _if_possible():
+    with if_possible():
         withdrawal.withdraw(_one(Kind.HOUSEHOLD), today, today, operator, is_switch=False)
-    with _if_possible():
+    with if_possible():
         facts = "La locazione dichiarata alla firma non esiste, come attesta il proprietario."
         ground = Ending.Ground.FALSE_STATEMENTS
         measures.propose(_one(Kind.HOUSEHOLD), Ending.Kind.CAUSE, facts, today, operator, ground=ground)

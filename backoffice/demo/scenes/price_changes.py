@@ -1,17 +1,23 @@
-"""Notices of the rises written into offers, one of them late, and changes of offer that lie ahead."""
+"""Notices of the rises written into offers, one of them late; a renewal; and changes of offer ahead."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 from backoffice.demo import portfolio, staff
 from backoffice.demo.billed import cast
-from backoffice.demo.script import contract_of, on
-from billing.services.price_changes import daily, one_contract
+from backoffice.demo.script import contract_of, if_possible, on
+from billing.services.price_changes import daily, one_contract, renewals
+from billing.services.pricing import sheets
 from common import outbox
 from common.errors import Refusal
 from common.roles import Role
 from contracts.models import CareLetter, Offer, PriceChange
-from contracts.services import care_letters
+from contracts.rules.offer import Prices
+from contracts.services import care_letters, offers
+
+NEW_SPREAD = Decimal("0.09")
 
 
 def _post(today: date, *, but_for: str = "") -> None:
@@ -24,8 +30,26 @@ def _post(today: date, *, but_for: str = "") -> None:
                 care_letters.mark_as_posted(letter, today)
 
 
+@on(date(2025, 6, 3))
+@if_possible()
+def home_gas_will_renew_at_a_lower_price(today: date) -> None:
+    old = Offer.objects.filter(code=cast.HOME_GAS).latest("version")
+    new = offers.new_version(old, today)
+    offers.edit_prices(new, _with_a_lower_spread)
+    sheets.publish(new, today, staff.member(Role.MANAGER))
+    new.refresh_from_db()
+    renewals.set_renewal(old, new, today)
+
+
+def _with_a_lower_spread(prices: Prices) -> Prices:
+    first, *later = prices.phases
+    gas, *others = first.charges
+    return replace(prices, phases=(replace(first, charges=(replace(gas, price=NEW_SPREAD), *others)), *later))
+
+
 # The daily runs begin later in the demo's history, so these are the days on which one had work to do.
 @on(date(2025, 4, 7))
+@on(date(2025, 6, 5))
 @on(date(2025, 7, 7))
 @on(date(2025, 8, 6))
 def notices_are_written_and_leave(today: date) -> None:

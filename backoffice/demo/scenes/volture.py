@@ -1,23 +1,19 @@
 """Changes of holder, one in each state."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from functools import wraps
 from typing import Any
 
-from django.db import transaction
 from stdnum.it import codicefiscale
 
 from backoffice.demo import portfolio, staff
 from backoffice.demo.billed import cast, usage
 from backoffice.demo.cast import code_of
-from backoffice.demo.script import contract_of, on
+from backoffice.demo.script import Scene, contract_of, if_possible, on
 from billing.models import Invoice, Payment
 from billing.services.receivables import ledger
 from billing.services.volture import requests
-from common.errors import Refusal
 from common.models import User
 from common.roles import Role
 from common.workdays import plus
@@ -30,13 +26,12 @@ OFFERS = {Commodity.ELECTRICITY.value: "LUCE-CASA-INDICE", Commodity.GAS.value: 
 IDENTITY_COPY = ("documento.xml", b"<documento>Fac-simile di un documento, privo di valore</documento>")
 
 
-def _scene(day: date) -> Callable[[Callable[[date], None]], object]:
-    """Its letters leave the same day. A sandbox whose terms were edited may refuse it."""
+def _scene(day: date) -> Callable[[Scene], Scene]:
+    """Its letters leave the same day."""
 
-    def schedule(scene: Callable[[date], None]) -> object:
-        @wraps(scene)
+    def schedule(scene: Scene) -> Scene:
         def play(today: date) -> None:
-            with suppress(Refusal), transaction.atomic():
+            with if_possible():
                 scene(today)
                 for letter in care_letters.to_post().filter(kind__startswith="voltura-"):
                     care_letters.mark_as_posted(letter, today)

@@ -1,11 +1,10 @@
 import os
-import signal
 from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
 from django.conf import settings
-from django.core.management import CommandError, call_command
+from django.core.management import call_command
 from django.utils.translation import gettext as _
 
 from backoffice.demo import staff, world
@@ -30,22 +29,16 @@ class Command(commands.Command):
         if settings.FORNITURA_TODAY:
             self.progress(_("The demo has a date of its own, so FORNITURA_TODAY is ignored."))
             os.environ.pop("FORNITURA_TODAY", None)  # or the servers would inherit it
-        self.prepare()
+        with commands.cleaning_up_when_stopped():
+            self.progress(_("Preparing the database…"))
+            call_command("migrate", verbosity=0, interactive=False)
+            world.build(on_day=self.tell_month)
         self.print_logins(f"http://{HOST}:{port}/")
         if no_serve:
             self.progress(_("The demo is ready. Run this again without --no-serve to open it."))
         else:
             self.progress(_("Starting the servers…"))
             serving.serve(port, HOST, on_ready=self.announce)
-
-    def prepare(self) -> None:
-        try:
-            self.progress(_("Preparing the database…"))
-            call_command("migrate", verbosity=0, interactive=False)
-            world.build(on_day=self.tell_month)
-        except KeyboardInterrupt:
-            message = _("Interrupted. Nothing is left half done: run the command again.")
-            raise CommandError(message, returncode=128 + signal.SIGINT) from None
 
     def tell_month(self, day: date) -> None:
         if day.day == 1:
