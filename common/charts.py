@@ -42,13 +42,6 @@ class Drawing:
     texts: list[tuple[int, int, str, str]]  # x, y, anchor, text
 
 
-LineChart = Drawing
-
-
-def line_chart(labels: Sequence[str], series: Data) -> Drawing:
-    return draw("line", labels, series)
-
-
 def draw(
     style: Style,
     labels: Sequence[str],

@@ -73,8 +73,9 @@ def _column(field: "models.Field[Any, Any]", rows: Rows, *, adding: bool) -> lis
 
 def _pick_up_parents(field: "models.ForeignKey[Any, Any]", rows: Rows) -> None:
     """A row that was given a parent before that was stored has yet to learn its id."""
+    name = field.name
     for row in rows:
-        if getattr(row, field.attname) is None and (parent := field.get_cached_value(row, None)):
+        if (parent := row._state.fields_cache.get(name)) and getattr(row, field.attname) is None:
             if parent.pk is None:
                 raise ValueError(f"{field} points to an unsaved related object")
             # Not `setattr`, which would make the row forget the parent.

@@ -10,7 +10,7 @@ from django.db import Error, connection
 from django.db.models import QuerySet
 
 from common import clock
-from common.models.installation import Heartbeat
+from common.models import Heartbeat
 
 logger = logging.getLogger(__name__)
 

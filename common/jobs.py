@@ -15,7 +15,7 @@ from django.db.models import QuerySet
 from kombu.exceptions import OperationalError
 
 from common import clock, heartbeats, logs
-from common.models.installation import Heartbeat
+from common.models import Heartbeat
 
 logger = logging.getLogger(__name__)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from urllib.parse import unquote, urlsplit
 
+from django.conf import settings
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
@@ -39,6 +40,11 @@ class MailServer:
         ]
         text = " ".join(words) or type(error).__name__
         return (text.replace(self.password, "***") if self.password else text).replace("\0", "")
+
+
+def may_reach(host: str | None) -> bool:
+    """Nothing leaves the machine from a sandbox."""
+    return bool(host) and (not settings.FORNITURA_SANDBOX or host in LOOPBACK)
 
 
 def parse(url: str, setting: str, schemes: Schemes) -> MailServer:

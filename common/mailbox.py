@@ -14,8 +14,7 @@ from django.utils.translation import gettext as _
 
 from common import mail_url
 from common.errors import Refusal
-from common.mail_url import MailServer, Security
-from common.outbox import may_reach
+from common.mail_url import MailServer, Security, may_reach
 from common.tables.limits import MAX_FILE_BYTES
 
 logger = logging.getLogger(__name__)

@@ -4,43 +4,28 @@ A message is marked as being sent, and that is committed, before the server is s
 is found in that state later may or may not have left: a receipt or a person decides.
 """
 
-import re
-import smtplib
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
-from email.mime.text import MIMEText
 from email.utils import make_msgid
 from typing import Any
 
-from django.conf import settings
-from django.core.mail import EmailMessage
-from django.core.mail.backends.smtp import EmailBackend
-from django.core.mail.message import sanitize_address
 from django.db import OperationalError, connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from common import clock, jobs, mail_url
+from common import clock, jobs, smtp
 from common.errors import Refusal
-from common.mail_url import LOOPBACK, MailServer, Security
 from common.models import Document, Message
 from common.signals import message_refused, message_sent
 
 State = Message.State
 
-SCHEMES = {"smtp+ssl": (Security.TLS, 465), "smtp+tls": (Security.STARTTLS, 587), "smtp": (Security.NONE, 25)}
-SETTINGS = {"email": "EMAIL_URL", "pec": "PEC_SMTP_URL"}
-TIMEOUT_SECONDS = 60
 RETRY_AFTER = timedelta(minutes=5)
 GIVE_UP_WAITING_AFTER = timedelta(minutes=10)
 # Seconds between attempts to record an outcome, which together outlast a restart of the database.
 PAUSES = (1, 2, 4, 8, 15, 30)
-
-
-class _Unreachable(Exception):
-    """The server can't be reached or won't let us in, whatever the message."""
 
 
 def compose(channel: str, sender: str, recipient: str, subject: str, body: str, today: date) -> Message:
@@ -73,22 +58,10 @@ def keep_once(row: Any, name: str, make: Callable[[], bytes], message_ids: Itera
 
 def is_set_up(channel: str) -> bool:
     try:
-        return _server(channel) is not None
+        return smtp.server_of(channel) is not None
     except Refusal:
         # Set up wrongly, which `send` notes on each message. No page or run should fail for it.
         return True
-
-
-def may_reach(host: str | None) -> bool:
-    """Nothing leaves the machine from a sandbox."""
-    return bool(host) and (not settings.FORNITURA_SANDBOX or host in LOOPBACK)
-
-
-def _server(channel: str) -> MailServer | None:
-    if not (url := settings.FORNITURA_MAIL[channel]):
-        return None
-    server = mail_url.parse(url, SETTINGS[channel], SCHEMES)
-    return server if may_reach(server.host) else None
 
 
 def ready_to_send() -> QuerySet[Message]:
@@ -102,9 +75,9 @@ def send(message_id: int, today: date) -> None:
     if message is None or message.attachment is None:
         return
     try:
-        if (server := _server(message.channel)) is None:
+        if (server := smtp.server_of(message.channel)) is None:
             return
-        mail = _mail(message, message.attachment, server)
+        mail = smtp.mail_of(message, message.attachment, server)
     except (Refusal, OSError, ValueError) as fault:
         # It rests like any other failed attempt, and so holds up no other message.
         _move(message, [State.WAITING], State.WAITING, error=str(fault))
@@ -113,8 +86,8 @@ def send(message_id: int, today: date) -> None:
     if not _move(message, [State.WAITING], State.SENDING):
         return
     try:
-        state, error = _transmit(server, mail)
-    except _Unreachable as fault:
+        state, error = smtp.transmit(server, mail)
+    except smtp.Unreachable as fault:
         _record(message, State.WAITING, today, str(fault))
         _rest_channel(message.channel, str(fault))
     else:
@@ -144,71 +117,6 @@ def _rest_channel(channel: str, error: str) -> None:
     waiting = Message.objects.filter(state=State.WAITING, channel=channel).order_by()
     free = waiting.select_for_update(no_key=True, skip_locked=True)
     Message.objects.filter(pk__in=free).update(tried_at=clock.now(), error=error)
-
-
-def _mail(message: Message, attachment: Document, server: MailServer) -> EmailMessage:
-    # A PEC provider accepts only its own mailbox as the sender.
-    own_mailbox = message.channel == Message.Channel.PEC and "@" in server.user
-    mail = EmailMessage(
-        subject=message.subject,
-        from_email=sanitize_address(server.user if own_mailbox else message.sender, "utf-8"),
-        to=[message.recipient],
-        headers={"Message-ID": message.message_id},
-    )
-    # Django would send the text in 8 bits, which a relay may recode under the provider's signature.
-    mail.attach(MIMEText(message.body, "plain", "utf-8"))
-    mail.attach(" ".join(attachment.name.split()), attachment.read())
-    return mail
-
-
-def _transmit(server: MailServer, mail: EmailMessage) -> tuple[Message.State, str]:
-    try:
-        sanitize_address(mail.to[0], "utf-8")
-    except ValueError:
-        return State.REFUSED, _("The recipient is not an e-mail address.")
-    backend = EmailBackend(
-        host=server.host,
-        port=server.port,
-        username=server.user,
-        password=server.password,
-        use_tls=server.security is Security.STARTTLS,
-        use_ssl=server.security is Security.TLS,
-        timeout=TIMEOUT_SECONDS,
-    )
-    try:
-        backend.open()
-    except UnicodeError:
-        raise _Unreachable(_("The mail server's user and password can't have accented letters.")) from None
-    except OSError as error:
-        raise _Unreachable(server.describe(error)) from None  # the original may quote the password
-    else:
-        return _hand_over(backend, mail)
-    finally:
-        with suppress(OSError):
-            backend.close()
-
-
-def _hand_over(backend: EmailBackend, mail: EmailMessage) -> tuple[Message.State, str]:
-    try:
-        backend.send_messages([mail])
-    except smtplib.SMTPRecipientsRefused as error:
-        return _turned_down(*next(iter(error.recipients.values())))
-    except smtplib.SMTPDataError as error:
-        return _turned_down(error.smtp_code, error.smtp_error)
-    except smtplib.SMTPSenderRefused as error:
-        return State.WAITING, _turned_down(error.smtp_code, error.smtp_error)[1]
-    except OSError as error:
-        return State.UNSURE, str(error)
-    return State.SENT, ""
-
-
-def _turned_down(code: int, text: bytes | str) -> tuple[Message.State, str]:
-    answer = f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}"
-    if code < 400:
-        return State.UNSURE, answer
-    # A no to our login or our right to relay (5.7.x) says nothing of the customer's address.
-    is_final = code >= 500 and not re.match(r"53[0458] |5\d\d 5\.7\.", answer)
-    return State.REFUSED if is_final else State.WAITING, answer
 
 
 def _move(message: Message, sources: list[str], target: str, **values: object) -> bool:

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import clock, outbox
+from common import clock, outbox, smtp
 from common.admin.actions import Action, Button, Download, may
 from common.admin.columns import badge, link, two_lines
 from common.admin.screens import Register
@@ -119,7 +119,7 @@ class MessageAdmin(Register):
     def list_context(self, request: HttpRequest) -> dict[str, Any]:
         receipts = Button(_("PEC receipts"), reverse("admin:common_receipt_changelist"), "mark_email_read")
         missing = {f"no_{channel}": not outbox.is_set_up(channel) for channel in Message.Channel.values}
-        urls = {outbox.SETTINGS[channel]: url for channel, url in settings.FORNITURA_MAIL.items()}
+        urls = {smtp.SETTINGS[channel]: url for channel, url in settings.FORNITURA_MAIL.items()}
         urls["PEC_IMAP_URL"] = settings.FORNITURA_PEC_INBOX
         unset = "" if settings.FORNITURA_SANDBOX else ", ".join(name for name in urls if not urls[name])
         return {"buttons": [receipts], "unset": unset, **missing}

@@ -18,8 +18,7 @@ from backoffice.backup.archive import Archive, Row
 from backoffice.backup.saving import Progress, stored
 from common import clock, guards, heartbeats
 from common.errors import Refusal
-from common.models import Installation
-from common.models.installation import Heartbeat
+from common.models import Heartbeat, Installation
 
 # `migrate` leaves these empty, and any use of the office fills one.
 SIGNS_OF_USE = ("common_user", "contracts_customer", "common_document")

@@ -24,8 +24,7 @@ from common import clock, heartbeats
 from common.errors import Refusal
 from common.heartbeats import DEFAULT_QUEUE, PDF_QUEUE, PROCESSES, QUEUES, SCHEDULER
 from common.importing import UPLOADS
-from common.models import Document
-from common.models.installation import Heartbeat
+from common.models import Document, Heartbeat
 
 SECONDS_TO_ANSWER = 3
 QUEUE_MAY_LAG = timedelta(minutes=30)

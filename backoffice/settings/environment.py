@@ -96,7 +96,7 @@ def document_storage(place: str) -> dict[str, Any]:
             "FORNITURA_DOCUMENTS must be the full path of a folder that exists, or s3://bucket/prefix."
         )
     options = {"location": place} if place else {}
-    return {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": options}
+    return {"BACKEND": "common.storage.FolderStorage", "OPTIONS": options}
 
 
 def _bucket(url: str) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from common.forms import EuroField
-from common.money import to_cents
 
 _Set = TypeVar("_Set", contravariant=True)
 _Get = TypeVar("_Get", covariant=True)
@@ -39,10 +38,10 @@ class MoneyField(models.Field[_Set, _Get]):
     def get_prep_value(self, value: Any) -> int | None:
         if value is None:
             return None
-        amount = Decimal(value)
-        if amount != to_cents(amount):
+        exact = Decimal(value) * 100
+        if (cents := int(exact)) != exact:
             raise ValueError(f"{self.name}: {value!r} is not a whole number of cents")
-        return int(amount.scaleb(2))
+        return cents
 
     def formfield(self, *args: Any, **kwargs: Any) -> forms.Field | None:
         return super().formfield(form_class=EuroField, **kwargs)

@@ -6,8 +6,7 @@ from django.core.management import CommandError
 
 from backoffice.operations import checkup, health
 from common import clock, heartbeats, jobs, tasks
-from common.models import Document
-from common.models.installation import Heartbeat
+from common.models import Document, Heartbeat
 from tests.ops.office import Bucket, command
 
 pytestmark = pytest.mark.django_db

@@ -157,7 +157,7 @@ def test_a_stack_piles_gains_above_zero_and_losses_below():
 
 
 def test_a_line_breaks_where_a_value_is_missing():
-    (series,) = charts.line_chart(list("abcd"), {"x": [1, None, 2, -1]}).series
+    (series,) = charts.draw("line", list("abcd"), {"x": [1, None, 2, -1]}).series
     assert [step[0] for step in series.path.split()[::2]] == ["M", "M", "L"]
 
 

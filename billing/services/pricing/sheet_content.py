@@ -13,7 +13,7 @@ from billing.rules.pricing import Section, Supply
 from billing.rules.pricing.sale import index_of
 from billing.services.pricing import tariffs
 from billing.services.pricing.estimates import Estimator
-from common.charts import line_chart
+from common.charts import draw
 from common.errors import Refusal
 from common.money import format_number
 from common.workdays import plus_months
@@ -184,7 +184,7 @@ class SheetContent:
         return {
             "index": index,
             "source": source,
-            "chart": line_chart([f"{month:%m/%y}" for month in months], {index: values}),
+            "chart": draw("line", [f"{month:%m/%y}" for month in months], {index: values}),
             "highest": max(zip(values, months, strict=True)),
             "latest": (values[-1], last),
         }
