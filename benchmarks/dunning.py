@@ -7,13 +7,14 @@ import os
 import subprocess
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from benchmarks import frame, portfolio
+from benchmarks import frame, portfolio, workers
 from billing.models import Item
-from dunning.models import Case, Letter, Parked
+from dunning.models import Case, Chunk, Letter, Parked
 from dunning.services import runs
 
 TIMES_THE_PEER = 10
@@ -27,15 +28,31 @@ def options() -> Namespace:
     return parser.parse_args()
 
 
-def daily_run(size: str) -> frame.Row:
+def here(database: str) -> frame.Measure:
+    return frame.measure(lambda: runs.run_here(portfolio.TODAY))
+
+
+def by_two_workers(database: str) -> frame.Measure:
+    """Until the last chunk is stored. Nobody takes the letters' PDFs from their queue."""
+
+    def run() -> None:
+        runs.start_run(portfolio.TODAY)
+        workers.wait_for(lambda: not Chunk.objects.filter(finished_at=None).exists())
+
+    with workers.two(database, "default") as both:
+        return replace(frame.measure(run), peak_mb=max(map(workers.megabytes, both)))
+
+
+def daily_run(size: str, way: Callable[[str], frame.Measure]) -> frame.Row:
     debts = frame.POINTS[size] // portfolio.ONE_IN_ARREARS_OF
-    with frame.copy_of(size):
-        took = frame.measure(lambda: runs.run_here(portfolio.TODAY))
+    with frame.copy_of(size) as database:
+        took = way(database)
         notices = Letter.objects.filter(kind=Letter.Kind.NOTICE)
         assert (Case.objects.count(), notices.count(), Parked.objects.count()) == (debts, debts, 0)
         fees = Item.objects.filter(kind=Item.Kind.NOTICE_FEE).count()
         assert fees == notices.filter(case__contract__terms__notice_fee__gt=0).count() > 0
-    return frame.Row(f"Dunning run, {size}: {debts / took.seconds:,.0f} a second", debts, took)
+    how = way.__name__.replace("_", " ")
+    return frame.Row(f"Run {how}, {size}: {debts / took.seconds:,.0f} a second", debts, took)
 
 
 def peer_rate(script: Path | None, python: Path | None, debts: int) -> float | None:
@@ -53,14 +70,18 @@ def peer_rate(script: Path | None, python: Path | None, debts: int) -> float | N
 
 def main() -> None:
     chosen = options()
-    ours = [daily_run(size) for size in frame.sizes(chosen)]
-    rows = ours
+    sizes = frame.sizes(chosen)
+    *smaller, alone = (daily_run(size, here) for size in sizes)
+    largest = [alone, daily_run(sizes[-1], by_two_workers)]
     if rate := peer_rate(chosen.peer_script, chosen.peer_python, chosen.peer_debts):
         baseline = f"Tryton, {rate:,.0f} a second on {chosen.peer_debts:,}"
-        *smaller, last = ours
-        ratio = last.rows / last.measure.seconds / rate
-        rows = [*smaller, replace(last, baseline=baseline, ratio=ratio, at_least=TIMES_THE_PEER)]
-    frame.table([*rows, frame.growth(*ours)] if len(ours) > 1 else rows)
+        largest = [
+            replace(
+                row, baseline=baseline, ratio=row.rows / row.measure.seconds / rate, at_least=TIMES_THE_PEER
+            )
+            for row in largest
+        ]
+    frame.table([*smaller, *largest, *(frame.growth(small, alone) for small in smaller)])
 
 
 if __name__ == "__main__":

@@ -1,30 +1,20 @@
 """Letters and bills as PDF: against a fresh WeasyPrint call for each, and two workers against one."""
 
-import multiprocessing
-import os
-import subprocess
-import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
 from unittest import mock
 
-from django.conf import settings
 from django.db import transaction
-from redis import Redis
 from weasyprint import CSS, HTML
 from weasyprint.text.fonts import FontConfiguration
 
-from backoffice.celery import app
-from benchmarks import frame, portfolio
+from benchmarks import frame, portfolio, workers
 from benchmarks.portfolio import MONTH, TODAY
 from billing.models import Bill, Draft
 from billing.services.bills import runs
 from billing.services.bolletta import rendering as bills
-from common import heartbeats, jobs, pdf
+from common import jobs, pdf
 from contracts.models import Contract
 from dunning.services import rendering as letters
 
@@ -32,7 +22,6 @@ OVER_A_FRESH_CALL = 1.3
 TWO_OVER_ONE = 1.7
 MEMORY_GROWTH = 1.1
 TO_WARM_UP = 4
-PATIENCE_SECONDS = 120
 
 
 def _fresh_call(html: str, stylesheet: str) -> None:
@@ -69,14 +58,6 @@ def _new_bills(count: int) -> list[int]:
     return list(Bill.objects.filter(copy__document=None).values_list("pk", flat=True))
 
 
-def _wait_for(condition: Callable[[], bool], seconds: float = PATIENCE_SECONDS) -> None:
-    deadline = time.monotonic() + seconds
-    while not condition():
-        if time.monotonic() > deadline:
-            sys.exit("The workers have stopped, or never started.")
-        time.sleep(0.1)
-
-
 def _by_the_workers(each: int) -> frame.Measure:
     """So many letters and as many bills, from their wake-up until the last is stored."""
     with transaction.atomic():
@@ -87,44 +68,7 @@ def _by_the_workers(each: int) -> frame.Measure:
     def are_done() -> bool:
         return not bills.unrendered().exists() and not letters.unrendered().filter(pk__in=ids).exists()
 
-    return frame.measure(partial(_wait_for, are_done, PATIENCE_SECONDS + 5 * each))
-
-
-def _keep_keys_under(prefix: str) -> None:
-    """So that no installation on the same Redis shares our queues."""
-    settings.CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"] = prefix
-
-
-def _work(prefix: str) -> None:
-    _keep_keys_under(prefix)
-    options = f"--queues default,pdf --concurrency 1 --hostname {os.getpid()}@%h"
-    app.worker_main(f"--quiet worker {options} --without-mingle --without-gossip".split())
-
-
-def _stop(worker: Any) -> None:
-    worker.terminate()
-    worker.join()
-
-
-@contextmanager
-def _two_workers(prefix: str) -> Iterator[list[Any]]:
-    _keep_keys_under(prefix)
-    workers = [multiprocessing.get_context("spawn").Process(target=_work, args=[prefix]) for _ in range(2)]
-    with Redis.from_url(settings.CELERY_BROKER_URL) as redis, ExitStack() as stack:
-        stack.callback(lambda: [redis.delete(key) for key in redis.scan_iter(f"{prefix}*")])
-        for worker in workers:
-            worker.start()
-            stack.callback(_stop, worker)
-        alive = heartbeats.worker(heartbeats.DEFAULT_QUEUE)
-        _wait_for(lambda: heartbeats.fresh().filter(job=alive).count() == len(workers))
-        yield workers
-
-
-def _megabytes(worker: Any) -> float:
-    """Of its child, which does the rendering."""
-    listed = subprocess.check_output(["ps", "-A", "-o", "ppid=,rss="], text=True)
-    pairs = (map(int, line.split()) for line in listed.splitlines())
-    return max(kilobytes for parent, kilobytes in pairs if parent == worker.pid) / 1024
+    return frame.measure(partial(workers.wait_for, are_done, workers.PATIENCE_SECONDS + 5 * each))
 
 
 def rows(each: int, database: str) -> Iterator[frame.Row]:
@@ -132,12 +76,12 @@ def rows(each: int, database: str) -> Iterator[frame.Row]:
     yield _against_fresh_calls("Letters", letters.render, _new_letters(1 + each // 2))
     yield _against_fresh_calls("Bills", bills.render, _new_bills(1 + each // 2))
 
-    with _two_workers(f"{database}:") as (staying, leaving):
+    with workers.two(database, "default,pdf") as (staying, leaving):
         _by_the_workers(TO_WARM_UP)
-        before = _megabytes(staying)
-        two = replace(_by_the_workers(2 * each), peak_mb=_megabytes(staying))
-        _stop(leaving)
-        one = replace(_by_the_workers(each), peak_mb=_megabytes(staying))
+        before = workers.megabytes(staying)
+        two = replace(_by_the_workers(2 * each), peak_mb=workers.megabytes(staying))
+        workers.stop(leaving)
+        one = replace(_by_the_workers(each), peak_mb=workers.megabytes(staying))
     baseline, ratio = f"{one.seconds:.2f} s, one worker, half as many", 2 * one.seconds / two.seconds
     yield frame.Row("Letters and bills, two workers", 4 * each, two, baseline, ratio, at_least=TWO_OVER_ONE)
     baseline, ratio = f"{before:.0f} MB, about {4 * each} documents earlier", one.peak_mb / before
@@ -148,7 +92,5 @@ if __name__ == "__main__":
     parser = frame.parser(__doc__)
     parser.add_argument("--each", type=int, default=20, help="letters, and bills, for a worker; up to 250")
     chosen = parser.parse_args()
-    if not os.environ.get("REDIS_URL"):
-        sys.exit("Set REDIS_URL.")
     with frame.copy_of(chosen.size or "small") as name:
         frame.table(rows(chosen.each, name))

@@ -7,16 +7,18 @@ class DunningConfig(AppConfig):
     verbose_name = _("Arrears")
 
     def ready(self) -> None:
+        from billing.services.volture import holder_changed
         from billing.signals import balances_changed
         from common.signals import message_refused, message_sent
         from contracts.signals import care_letters_sent, supplies_changed
-        from dunning.services import cmor, deliveries, runs
+        from dunning.services import cmor, deliveries, newcomers, runs
         from dunning.services.advance import react
         from dunning.services.complaints import answers
 
         balances_changed.connect(runs.on_balances_changed)
         balances_changed.connect(cmor.withdraw_if_paid)
         supplies_changed.connect(react)
+        holder_changed.connect(newcomers.on_holder_changed)
         care_letters_sent.connect(answers.on_letters_sent)
         message_sent.connect(deliveries.on_message_sent)
         message_refused.connect(deliveries.on_message_refused)

@@ -29,6 +29,13 @@ def render_letter(letter_id: int) -> None:
 
 
 @shared_task
+def render_letters(letter_ids: list[int]) -> None:
+    """If one fails, the sweep sends the rest again, each by itself."""
+    for pk in letter_ids:
+        rendering.render(pk)
+
+
+@shared_task
 def sweep() -> None:
     runs.wake_stale_chunks()
     rendering.wake_renderer()

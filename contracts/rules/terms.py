@@ -60,8 +60,8 @@ class Terms:
 
     def floored(self) -> Self:
         """These terms, with any period under the floor raised to it."""
-        raised: dict[str, Any] = {name: max(getattr(self, name), least) for name, least in FLOOR.items()}
-        return replace(self, **raised)
+        raised: dict[str, Any] = {name: least for name, least in FLOOR.items() if getattr(self, name) < least}
+        return replace(self, **raised) if raised else self
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self, dict_factory=lambda pairs: {name: _to_json(value) for name, value in pairs})

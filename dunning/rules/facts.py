@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from common.money import ZERO
 from common.workdays import Calendar
@@ -130,7 +131,7 @@ class Facts:
     def calendar(self) -> Calendar:
         return self.office.calendar
 
-    @property
+    @cached_property
     def smallest_debt(self) -> Decimal:
         return max(terms.smallest_debt for terms in self._all_terms)
 

@@ -65,10 +65,11 @@ def _work(customer_ids: Collection[int], today: date, author: User | None, *, fo
     _recall_cut_supplies(customer_ids, today)
     taken: Counter[Step] = Counter()
     cases = whole_cases(Case.objects.filter(IS_OPEN, contract__customer_id__in=id_list(customer_ids)))
+    may_need_a_case = customer_ids
     for _ in range(_MOST_ROUNDS):
         writes = Writes(today, author)
-        if forward:
-            cases += _open_cases(customer_ids, today, writes)
+        if forward and may_need_a_case:
+            cases += _open_cases(may_need_a_case, today, writes)
         moved = set()
         for file in files_of(cases):
             if step := _consider(file, today, writes, forward=forward):
@@ -77,9 +78,9 @@ def _work(customer_ids: Collection[int], today: date, author: User | None, *, fo
         writes.save()
         if not moved:
             return taken
-        customer_ids = moved
+        may_need_a_case = {case.contract.customer_id for case in cases if not case.is_open}
         cases = [case for case in cases if case.is_open and case.contract.customer_id in moved]
-    raise RuntimeError(f"The cases of customers {sorted(customer_ids)} never come to rest.")
+    raise RuntimeError(f"The cases of customers {sorted(moved)} never come to rest.")
 
 
 def _recall_cut_supplies(customer_ids: Collection[int], today: date) -> None:

@@ -1,4 +1,4 @@
-"""From rows to facts, with the same few queries for one case or a thousand."""
+"""Reading cases' facts, with the same few queries for one case or a thousand."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -19,8 +19,8 @@ from common.speed import IdList, id_list
 from contracts.models import Contract, Ending, Seller
 from dunning.models import Case, Hold, Letter, LetterLine, LetterText, Request, StepPolicy
 from dunning.rules import facts as f
-from dunning.rules.vocabulary import Channel, HoldKind, Stage, Step, Supply
-from dunning.services import stored_terms
+from dunning.rules.vocabulary import Step, Supply
+from dunning.services import facts_of
 
 
 @dataclass
@@ -126,23 +126,23 @@ def files_of(cases: Sequence[Case]) -> list[CaseFile]:
             guarantee=contract.guarantee,
             guarantee_ends_on=contract.guarantee_ends_on,
             contract_ends_on=contract.ends_on,
-            debts=tuple(_debt(invoice) for invoice in invoices[contract.pk] if not invoice.is_planned),
+            debts=tuple(facts_of.debt(each) for each in invoices[contract.pk] if not each.is_planned),
             has_plan=any(invoice.is_planned for invoice in invoices[contract.pk]),
             is_cut_otherwise=contract.pk in cut_otherwise,
             incoming=(*doubts[customer.pk], *debits[contract.pk]),
             notices=tuple(
-                notice_facts(letter, lines[letter.pk])
+                facts_of.notice(letter, lines[letter.pk])
                 for letter in letters[case.pk]
                 if letter.kind == Letter.Kind.NOTICE
             ),
-            interruption_notice=_latest(letters[case.pk], Letter.Kind.INTERRUPTION),
-            termination_letter=_latest(letters[case.pk], Letter.Kind.TERMINATION),
+            interruption_notice=facts_of.latest_letter(letters[case.pk], Letter.Kind.INTERRUPTION),
+            termination_letter=facts_of.latest_letter(letters[case.pk], Letter.Kind.TERMINATION),
             holds=tuple(
-                _hold(hold) for hold in holds[customer.pk] if hold.contract_id in (None, contract.pk)
+                facts_of.hold(hold) for hold in holds[customer.pk] if hold.contract_id in (None, contract.pk)
             ),
-            pending=_pending(own_requests),
-            request_handed_over_on=_handed_over_on(own_requests),
-            last_suspension_request_on=_last_suspension_request_on(requests[contract.pk]),
+            pending=facts_of.pending(own_requests),
+            request_handed_over_on=facts_of.handed_over_on(own_requests),
+            last_suspension_request_on=facts_of.last_suspension_request_on(requests[contract.pk]),
             approved=Step(case.approved_step) if case.approved_step else None,
         )
         by_id = {invoice.pk: invoice for invoice in invoices[contract.pk]}
@@ -200,69 +200,6 @@ def _unpaid_invoices(contract_ids: IdList) -> Iterable[Any]:
         )
         .order_by("due_on", "pk")
     )
-
-
-def _debt(invoice: Any) -> f.Debt:
-    # What a failed plan gives back needs a new notice, just as what a reversal does.
-    reopened = invoice.unplanned - invoice.undone
-    return f.Debt(invoice.pk, invoice.due_on, invoice.unpaid_supply, reopened, invoice.first_noticed_on)
-
-
-def _hold(hold: Hold) -> f.Hold:
-    return f.Hold(HoldKind(hold.kind), hold.starts_on, hold.ends_on, hold.invoice_id, hold.reason)
-
-
-def _travels(letter: Letter) -> dict[str, Any]:
-    return {
-        "number": letter.number,
-        "channel": Channel(letter.channel),
-        "address": letter.address,
-        "issued_on": letter.issued_on,
-        "handed_over_on": letter.handover.handed_over_on if letter.handover else None,
-        "posted_on": letter.posted_on,
-        "notified_on": letter.notified_on,
-        "returned": letter.is_returned,
-        "withdrawn": letter.withdrawn_on is not None,
-    }
-
-
-def notice_facts(letter: Letter, lines: Iterable[LetterLine] = ()) -> f.Notice:
-    return f.Notice(
-        **_travels(letter),
-        terms=stored_terms.load(letter.terms),
-        lines=tuple(f.Line(line.invoice_id, line.supply, line.reopened) for line in lines),
-        warns_of_suspension=letter.warns_of_suspension,
-        warns_of_reduction=letter.warns_of_reduction,
-        is_repeat=letter.is_repeat,
-    )
-
-
-def _latest(letters: list[Letter], kind: Letter.Kind) -> f.Letter | None:
-    last = next((each for each in reversed(letters) if each.kind == kind), None)
-    return f.Letter(**_travels(last)) if last and not last.withdrawn_on else None
-
-
-def _handed_over_on(requests: list[Request]) -> date | None:
-    for request in reversed(requests):
-        if request.state == Request.State.OPEN and request.kind != Request.Kind.REVOCATION:
-            return request.handover.handed_over_on if request.handover else None
-    return None
-
-
-def _pending(requests: list[Request]) -> f.Pending | None:
-    for request in requests:
-        if request.state == Request.State.OPEN and request.kind in Request.AGAINST_THE_SUPPLY:
-            return f.Pending(Stage(request.stage_before), request.reduction_first)
-    return None
-
-
-def _last_suspension_request_on(requests: list[Request]) -> date | None:
-    """One that was withdrawn before it left does not count."""
-    for request in reversed(requests):
-        never_left = request.state == Request.State.WITHDRAWN and request.handover is None
-        if request.kind == Request.Kind.SUSPENSION and not never_left:
-            return request.requested_on
-    return None
 
 
 def _interruption_cost(case: Case, seller: Seller | None) -> Decimal | None:

@@ -7,10 +7,8 @@ for the supply back: in the name that the distributor now knows, and with no fee
 from datetime import date
 from typing import Any
 
-from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
-from billing.services.volture import holder_changed
 from common.models import User
 from contracts.models import Contract, Customer, Voltura
 from contracts.services import care
@@ -31,7 +29,6 @@ def latest_voltura(contract: Contract) -> Voltura | None:
     return latest
 
 
-@receiver(holder_changed)
 def on_holder_changed(voltura: Voltura, today: date, author: User | None, **kwargs: Any) -> None:
     if not (case := Case.objects.filter(contract=voltura.old_contract_id).order_by("pk").last()):
         return

@@ -6,12 +6,14 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from common import jobs, outbox, pdf
+from common.bulk import batched
 from common.models import Document, Message
 from common.speed import without_gc
 from dunning.models import Letter
 
 # About what a worker renders between two sweeps.
 SWEEP_SIZE = 100
+LETTERS_A_TASK = 20
 
 
 def unrendered() -> QuerySet[Letter]:
@@ -43,6 +45,14 @@ def send_waiting(today: date) -> int:
     for pk in ids:
         outbox.send(pk, today)
     return Message.objects.filter(pk__in=ids, state=Message.State.SENT).count()
+
+
+def queue(letter_ids: list[int]) -> None:
+    """A task for each of a run's letters would take half as long to send as the letters took to write."""
+    if len(letter_ids) > SWEEP_SIZE:
+        jobs.wake("dunning.tasks.render_letters", *batched(letter_ids, LETTERS_A_TASK))
+    else:
+        jobs.wake("dunning.tasks.render_letter", *letter_ids)
 
 
 def wake_renderer() -> None:

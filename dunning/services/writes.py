@@ -7,12 +7,12 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from common import jobs, outbox
+from common import outbox
 from common.bulk import insert, save_all
 from common.models import Counter, Message, User
 from dunning.models import Case, Event, Letter, LetterLine, Request
 from dunning.rules.vocabulary import Channel
-from dunning.services import charges
+from dunning.services import charges, rendering
 from dunning.services.drafting import Draft
 
 CASE_FIELDS = (
@@ -76,7 +76,7 @@ class Writes:
         insert(self.requests)
         insert(self.events)
         charges.charge_notices(self.letters)
-        jobs.wake("dunning.tasks.render_letter", *(letter.pk for letter in self.letters))
+        rendering.queue([letter.pk for letter in self.letters])
 
     def _save_withdrawals(self) -> None:
         if letters := self.withdrawn_letters:

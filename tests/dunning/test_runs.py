@@ -9,7 +9,7 @@ from billing.models import Item
 from common import bulk
 from dunning import tasks
 from dunning.models import Letter, Parked, Request, Run
-from dunning.services import drafting, runs
+from dunning.services import drafting, rendering, runs
 from tests.story import Story, day, dunning_rows
 
 pytestmark = pytest.mark.django_db
@@ -115,3 +115,17 @@ def test_the_query_count_does_not_grow_with_the_cases(cases):
 
     assert Request.objects.count() == cases
     assert (notices_day, requests_day) == (86, 81)
+
+
+def test_many_letters_go_to_the_renderer_in_batches(monkeypatch):
+    woken = []
+    monkeypatch.setattr(rendering, "SWEEP_SIZE", 2)
+    monkeypatch.setattr(rendering, "LETTERS_A_TASK", 2)
+    monkeypatch.setattr(rendering.jobs, "wake", lambda task, *batches: woken.extend(batches))
+    monkeypatch.setattr(rendering, "as_pdf", lambda letter: b"%PDF")
+    overdue(3)[0].run()
+
+    assert [len(batch) for batch in woken] == [2, 1]
+    for batch in woken:
+        tasks.render_letters(batch)
+    assert not rendering.unrendered().exists()
