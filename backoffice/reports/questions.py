@@ -6,7 +6,9 @@ from datetime import date
 from typing import Any, Self
 
 from django.urls import reverse
+from django.utils import translation
 from django.utils.http import urlencode
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -111,7 +113,8 @@ class Question:
         query = self.query
         days = str(query.as_of) if self.report.span is Span.DAY else f"{query.first}_{query.last}"
         part = "-dettaglio" if self.pick is not None else f"-{table}" if table > 1 else ""
-        return f"{self.report.slug}{part}_{days}.{ending}"
+        with translation.override("it"):
+            return f"{slugify(self.report.title)}{part}_{days}.{ending}"
 
 
 def ask(

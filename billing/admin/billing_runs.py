@@ -17,7 +17,7 @@ from billing.services.bills import runs
 from billing.services.bolletta import printing
 from billing.services.sdi import batches as sdi
 from common.admin.actions import Action
-from common.admin.columns import amount_cell, badge, record_url
+from common.admin.columns import amount_cell, badge
 from common.admin.screens import Register
 from common.forms import StyledForm
 from common.models.fields import money_sum
@@ -71,16 +71,12 @@ class Start(Action):
         "This only makes drafts, for you to review. Import the month's readings and indices first."
     )
     form_class = MonthForm
-    made: BillingRun | None = None
 
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form(form_class)
         months = [plus_months(self.today.replace(day=1), -back) for back in range(1, MONTHS_OFFERED + 1)]
         form.fields["month"].choices = [(month.isoformat(), month_name(month)) for month in months]
         return form
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
 
     def perform(self, **data: Any) -> str:
         self.made = runs.run_for(data["month"], self.today, self.user)

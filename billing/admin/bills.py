@@ -18,7 +18,7 @@ from billing.rules.bills.content import Content
 from billing.services.bills import explanation, issuing, runs
 from billing.services.exports import BILLS
 from common.admin.actions import Action
-from common.admin.columns import badge, euro_column, record_url, two_lines
+from common.admin.columns import badge, euro_column, two_lines
 from common.admin.screens import Register
 from common.money import format_euros
 from contracts.admin.long_lists import LongList
@@ -64,7 +64,6 @@ class Cancel(Action):
         "settles it. The reason is printed on the credit note."
     )
     form_class = CancelForm
-    made: Any = None
 
     @classmethod
     def is_offered(cls, record: Bill) -> bool:
@@ -77,9 +76,6 @@ class Cancel(Action):
             (_("Customer"), bill.contract.customer),
             (_("Amount"), format_euros(bill.to_pay)),
         ]
-
-    def get_success_url(self) -> str:
-        return record_url(self.made or self.record)
 
     def perform(self, **data: Any) -> str:
         note = self.made = issuing.cancel(self.record, data["reason"], self.today, self.user)

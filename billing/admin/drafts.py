@@ -14,7 +14,7 @@ from billing.admin.bills import SEARCH, explained
 from billing.models import Draft
 from billing.services.bills import runs
 from common.admin.actions import Action
-from common.admin.columns import badge, euro_column, record_url, two_lines
+from common.admin.columns import badge, euro_column, two_lines
 from common.admin.screens import Register
 from common.errors import Refusal
 from common.forms import StyledForm
@@ -24,15 +24,10 @@ TONES: dict[str, str] = {Draft.State.READY: "good", Draft.State.HELD: "warn", Dr
 
 
 class DraftAction(Action):
-    made: Any = None
-
     def summary(self) -> list[Any]:
         draft = self.record
         amount = [(_("Amount"), format_euros(draft.to_pay))] if draft.content else []
         return [(_("Customer"), draft.contract.customer), (_("Supply"), draft.contract.point), *amount]
-
-    def get_success_url(self) -> str:
-        return record_url(self.made or self.record)
 
 
 class SeenForm(StyledForm):

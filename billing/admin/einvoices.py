@@ -3,11 +3,10 @@
 from typing import Any
 
 from django.http import Http404
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.models import Bill, SdiBatch, SdiReceipt, Transmission
+from billing.models import Bill, SdiReceipt, Transmission
 from billing.rules.sdi import State, send_by
 from billing.services.sdi import batches, files
 from common.admin.actions import Action, Download
@@ -47,22 +46,11 @@ class InvoiceXml(Download):
         return files.invoice_file(self.record, self.today)
 
 
-class MakesBatch(Action):
-    """It ends on the new batch's page."""
-
-    permission = "billing.add_sdibatch"
-    made: SdiBatch | None = None
-
-    def get_success_url(self) -> str:
-        if self.made:
-            return reverse("admin:billing_sdibatch_change", args=[self.made.pk])
-        return super().get_success_url()
-
-
-class SendAgain(MakesBatch):
+class SendAgain(Action):
     name = "sdi-again"
     label = gettext_lazy("Send to the SDI again")
     icon = "forward_to_inbox"
+    permission = "billing.add_sdibatch"
     intro = gettext_lazy(
         "Correct the customer's record first. The invoice keeps its number, date and amounts, "
         "and goes in a new file with the details above."

@@ -11,13 +11,13 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
-from billing.admin.einvoices import MakesBatch, SendAgain, asked_for, state_badge
+from billing.admin.einvoices import SendAgain, asked_for, state_badge
 from billing.models import Bill, SdiBatch, SdiReceipt, Transmission
 from billing.rules.sdi import FAILED, State, send_by
 from billing.services.sdi import batches, deadlines, files
 from billing.services.sdi.receipts import SdiReceiptsImporter
 from common import clock
-from common.admin.actions import Button, Download, may
+from common.admin.actions import Action, Button, Download, may
 from common.admin.columns import badge, first_those
 from common.admin.screens import Register, import_url
 from common.templatetags.fornitura import NOTHING, day, number
@@ -25,9 +25,10 @@ from common.templatetags.fornitura import NOTHING, day, number
 ROWS_SHOWN = 30
 
 
-class MakeBatch(MakesBatch):
+class MakeBatch(Action):
     name = "new"
     label = pgettext_lazy("SDI", "Make a batch")
+    permission = "billing.add_sdibatch"
     is_button = False
     intro = gettext_lazy(
         "Each invoice is checked as the SDI would check it. One that fails is held back, and the rest go on."

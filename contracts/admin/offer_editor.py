@@ -24,20 +24,11 @@ def _with(items: tuple[T, ...], position: int | None, *new: T) -> tuple[T, ...]:
     return (*items, *new) if position is None else (*items[:position], *new, *items[position + 1 :])
 
 
-class MakeOffer(Action):
-    """Ends on the page of the draft that it made."""
-
-    permission = "contracts.add_offer"
-    made: Offer | None = None
-
-    def get_success_url(self) -> str:
-        return self.screen.url("change", self.made.pk) if self.made else super().get_success_url()
-
-
-class NewOffer(MakeOffer):
+class NewOffer(Action):
     name = "new"
     label = gettext_lazy("Create an offer")
     icon = "add"
+    permission = "contracts.add_offer"
     primary = True
     intro = gettext_lazy("It starts as a draft. You add its prices on the next page.")
     form_class = DetailsForm
@@ -50,10 +41,11 @@ class NewOffer(MakeOffer):
         return _("The draft is ready for its prices.")
 
 
-class NewVersion(MakeOffer):
+class NewVersion(Action):
     name = "version"
     label = gettext_lazy("Make a new version")
     icon = "difference"
+    permission = "contracts.add_offer"
     intro = gettext_lazy(
         "It starts as a draft with the same prices. Contracts stay on the version that they have."
     )
@@ -67,10 +59,11 @@ class NewVersion(MakeOffer):
         return _("The draft is ready for its prices.")
 
 
-class Copy(MakeOffer):
+class Copy(Action):
     name = "copy"
     label = gettext_lazy("Copy as another offer")
     icon = "content_copy"
+    permission = "contracts.add_offer"
     form_class = CopyForm
 
     def perform(self, **data: Any) -> str:

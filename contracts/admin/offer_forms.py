@@ -60,8 +60,8 @@ class DetailsForm(StyledForm, forms.ModelForm):
         )
 
     rows = (
-        ("", ("name",)),
-        ("", ("commodity", "code", "regulator_code")),
+        ("", ("name", "commodity")),
+        ("", ("code", "regulator_code")),
         ("", ("valid_from", "valid_until", "voltage")),
         (_("Who may take it"), ("for_households", "for_condominiums", "for_businesses", "for_public_bodies")),
         (_("How they may pay"), ("by_direct_debit", "by_card", "by_transfer")),

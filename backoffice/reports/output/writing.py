@@ -20,7 +20,7 @@ NUMBER_FORMATS = {Kind.MONTH: "[$-410]mmmm yyyy", Kind.COUNT: "#,##0", Kind.QUAN
 UNROUNDED = (*WORDS, Kind.QUANTITY)
 PDF_CELLS = 5000  # shared among the long tables: laying one out takes about 35 kB of memory
 SHORT_TABLE = 100
-UPRIGHT_COLUMNS = 7
+UPRIGHT_COLUMNS = 9  # one of text counts as two
 
 
 def write(output: IO[bytes], question: Question, result: Result, file_format: str, table: int = 1) -> None:
@@ -83,9 +83,13 @@ def _summary(question: Question, result: Result) -> Tab:
     return Tab(_("Summary"), [_("Report"), question.report.title], rows(), is_prose=True)
 
 
+def _width(table: Table) -> int:
+    return sum(2 if column.kind is Kind.TEXT else 1 for column in table.columns)
+
+
 def _pdf(question: Question, result: Result) -> bytes:
     columns = sum(len(table.columns) for table in result.tables if (size_of(table) or 0) > SHORT_TABLE)
-    widest = max((len(table.columns) for table in result.tables), default=0)
+    widest = max(map(_width, result.tables), default=0)
     context = {
         "title": question.report.title,
         "purpose": question.report.purpose,
