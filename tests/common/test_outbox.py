@@ -7,7 +7,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.db import connection
 
-from common import clock, outbox, smtp
+from common import clock, outbox
 from common.errors import Refusal
 from common.models import Document, Message
 from dunning.services import rendering
@@ -182,8 +182,8 @@ def test_a_crash_between_sending_and_recording_leaves_it_unsure(smtp, monkeypatc
 
 
 def test_a_slow_attempt_that_the_sweep_gave_up_on_is_still_recorded(smtp, monkeypatch):
-    transmit = smtp.transmit
-    monkeypatch.setattr(smtp, "transmit", lambda *arguments: an_hour_passes() or transmit(*arguments))
+    transmit = outbox.smtp.transmit
+    monkeypatch.setattr(outbox.smtp, "transmit", lambda *arguments: an_hour_passes() or transmit(*arguments))
     assert send(queue()) == "sent"
 
 

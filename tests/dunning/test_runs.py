@@ -114,18 +114,19 @@ def test_the_query_count_does_not_grow_with_the_cases(cases):
     requests_day = len(queries_of_a_run("2026-03-02"))
 
     assert Request.objects.count() == cases
-    assert (notices_day, requests_day) == (86, 81)
+    assert (notices_day, requests_day) == (85, 80)
 
 
 def test_many_letters_go_to_the_renderer_in_batches(monkeypatch):
-    woken = []
+    woken = {}
     monkeypatch.setattr(rendering, "SWEEP_SIZE", 2)
     monkeypatch.setattr(rendering, "LETTERS_A_TASK", 2)
-    monkeypatch.setattr(rendering.jobs, "wake", lambda task, *batches: woken.extend(batches))
+    monkeypatch.setattr(rendering.jobs, "wake", lambda task, *each: woken.setdefault(task, []).extend(each))
     monkeypatch.setattr(rendering, "as_pdf", lambda letter: b"%PDF")
     overdue(3)[0].run()
 
-    assert [len(batch) for batch in woken] == [2, 1]
-    for batch in woken:
+    batches = woken["dunning.tasks.render_letters"]
+    assert [len(batch) for batch in batches] == [2, 1]
+    for batch in batches:
         tasks.render_letters(batch)
     assert not rendering.unrendered().exists()
