@@ -1,23 +1,28 @@
-"""The forecast page: a chart by week, and a form to try other terms."""
+"""The forecast page: the coming steps by week, and a form to try other terms."""
 
-from collections import Counter
-from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from common import charts
 from common.admin.actions import Action
 from common.forms import StyledForm
 from common.workdays import plus
 from contracts.models import GeneralTerms
-from contracts.rules.terms import Terms
 from dunning.models import labels
 from dunning.rules.vocabulary import Step
 from dunning.services.forecast import DAYS, STEPS, Tally, forecast
 
-TONES = {Step.NOTICE: "info", Step.REDUCTION: "warn", Step.SUSPENSION: "bad", Step.TERMINATION: "plain"}
+CHART_SIZE = (840, 170)
+PAIRS = (
+    ("notice_after_days", "smallest_debt"),
+    ("pec_days", "registered_days"),
+    ("wait_days_reducible", "wait_days_other"),
+    ("grace_days", "termination_after_days"),
+)
 
 
 class WhatIfForm(StyledForm, forms.ModelForm):
@@ -25,50 +30,13 @@ class WhatIfForm(StyledForm, forms.ModelForm):
 
     class Meta:
         model = GeneralTerms
-        fields = (
-            "notice_after_days",
-            "smallest_debt",
-            "pec_days",
-            "registered_days",
-            "grace_days",
-            "wait_days_reducible",
-            "wait_days_other",
-            "termination_after_days",
-        )
+        fields = [name for pair in PAIRS for name in pair]
+
+    rows = [("", pair) for pair in PAIRS]
 
 
-@dataclass(frozen=True)
-class Bar:
-    label: object
-    tone: str
-    count: int
-    height: int  # percent of the tallest
-
-
-def _by_week(tally: Tally) -> Counter[tuple[date, Step]]:
-    weeks: Tally = Counter()
-    for (day, step), count in tally.items():
-        weeks[plus(day, -day.weekday()), step] += count
-    return weeks
-
-
-def _chart(tally: Tally, mondays: list[date], tallest: int) -> list[tuple[date, list[Bar]]]:
-    return [
-        (
-            monday,
-            [
-                Bar(
-                    labels.STEPS[step], TONES[step], tally[monday, step], 100 * tally[monday, step] // tallest
-                )
-                for step in STEPS
-            ],
-        )
-        for monday in mondays
-    ]
-
-
-def _total(tally: Tally, step: Step) -> int:
-    return sum(count for (_day, each), count in tally.items() if each == step)
+def _count(tally: Tally, step: Step, first: date, days: int) -> int:
+    return sum(tally[plus(first, offset), step] for offset in range(days))
 
 
 class ForecastPage(Action):
@@ -80,37 +48,32 @@ class ForecastPage(Action):
     http_method_names = ["get"]
 
     def get_form(self, form_class: Any = None) -> WhatIfForm:
-        query = self.request.GET
-        terms = GeneralTerms.objects.filter(code=query.get("terms")).first() or GeneralTerms.objects.earliest(
-            "pk"
-        )
+        query, all_terms = self.request.GET, GeneralTerms.objects.all()
+        terms = all_terms.filter(code=query.get("terms")).first() or all_terms.earliest("pk")
         return WhatIfForm(query if "grace_days" in query else None, instance=terms)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(**kwargs)
-        form = context["form"]
-        changes: dict[int, Terms] = {form.instance.pk: form.instance.as_rules()} if form.is_valid() else {}
-        result = forecast(self.today, changes)
+        form, today = context["form"], self.today
+        result = forecast(today, {form.instance.pk: form.instance.as_rules()} if form.is_valid() else {})
 
-        last_day = plus(self.today, DAYS - 1)
-        first = plus(self.today, -self.today.weekday())
-        mondays = [plus(first, offset) for offset in range(0, (last_day - first).days + 1, 7)]
-        weeks = [_by_week(result.as_is), *([_by_week(result.changed)] if changes else [])]
-        tallest = max((count for tally in weeks for count in tally.values()), default=1)
-        titles = (_("On today's terms"), _("On the changed terms"))
-        return context | {
-            "last_day": last_day,
-            "all_terms": GeneralTerms.objects.all(),
-            "charts": [
-                (title, _chart(tally, mondays, tallest)) for title, tally in zip(titles, weeks, strict=False)
-            ],
-            "totals": [
-                (
-                    labels.STEPS[step],
-                    TONES[step],
-                    _total(result.as_is, step),
-                    _total(result.changed, step) if changes else None,
-                )
+        def figures(first: date, days: int) -> list[tuple[int, int]]:
+            return [
+                (_count(result.as_is, step, first, days), _count(result.changed, step, first, days))
                 for step in STEPS
-            ],
+            ]
+
+        mondays = [plus(today, offset) for offset in range(-today.weekday(), DAYS, 7)]
+        series = {
+            str(labels.STEPS[step]): [_count(result.as_is, step, monday, 7) for monday in mondays]
+            for step in STEPS
+        }
+        weeks = [f"{monday:%d/%m}" for monday in mondays]
+        return context | {
+            "last_day": plus(today, DAYS - 1),
+            "is_estimate": result.is_estimate,
+            "all_terms": GeneralTerms.objects.all(),
+            "chart": charts.draw("bars", weeks, series, size=CHART_SIZE, least_step=Decimal(1)),
+            "steps": list(series),
+            "weeks": [*((monday, figures(monday, 7)) for monday in mondays), (None, figures(today, DAYS))],
         }
