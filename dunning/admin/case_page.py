@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
@@ -10,8 +9,9 @@ from django.db.models import Q
 from django.http import HttpRequest
 from django_stubs_ext import StrOrPromise
 
-from billing.models import Adjustment, Movement, Plan, in_a_plan
-from billing.services.receivables import interest, plans
+from billing.admin.plans import next_instalment
+from billing.models import Adjustment, Movement, in_a_plan
+from billing.services.receivables import interest
 from common.money import total
 from dunning.admin import tones
 from dunning.models import Case, Hold, Letter, labels
@@ -20,8 +20,8 @@ from dunning.rules.decision import Decision
 from dunning.rules.outlook import outlook
 from dunning.rules.timeline import decide
 from dunning.services import cmor, history, wording
-from dunning.services.exports import periods_of
 from dunning.services.gather import CaseFile, case_file
+from dunning.services.standing import periods_of
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def case_page(request: HttpRequest, case: Case, today: date) -> dict[str, Any]:
         "invoices": _invoices(file, today),
         **_charges(case, today),
         **_undecided(case),
-        "next_instalment": _next_instalment(case),
+        "next_instalment": next_instalment(contract.plans.all()),
         "letters": _letters(request, file, here),
         "requests": case.requests.select_related("handover").order_by("-pk"),
         "holds": [(hold, _screen(Hold).buttons(request, hold, here)) for hold in holds],
@@ -92,12 +92,6 @@ def _undecided(case: Case) -> dict[str, Any]:
         "movements": movements.order_by("booked_on", "pk"),
         "write_offs": Adjustment.objects.filter(invoice__contract=contract, state=Adjustment.State.PROPOSED),
     }
-
-
-def _next_instalment(case: Case) -> tuple[date, Decimal] | None:
-    running = case.contract.plans.filter(state=Plan.State.RUNNING)
-    owed = ((due.due_on, left) for plan in running for due, left in plans.still_to_pay(plan) if left)
-    return min(owed, default=None)
 
 
 def _charges(case: Case, today: date) -> dict[str, Any]:

@@ -8,9 +8,8 @@ from common.api import fields, filters
 from common.api.serializers import ModelOutput
 from common.api.views import Readable
 from dunning.models import IS_OPEN, Case, Event, Request, labels
-from dunning.rules.timeline import decide
-from dunning.services import wording
 from dunning.services.gather import gather
+from dunning.services.standing import standing_of
 
 
 class CaseSerializer(ModelOutput):
@@ -18,14 +17,14 @@ class CaseSerializer(ModelOutput):
     customer_code = fields.Text(source="contract.customer.code")
     customer_name = fields.Text(source="contract.customer.name")
     contract_id = serializers.IntegerField()
-    overdue = fields.Money(allow_null=True, help_text="Null once it is closed.")
+    overdue = fields.Money(source="standing.overdue", allow_null=True, help_text="Null once it is closed.")
     status = fields.Choice(
-        labels.STATUSES, source="decision.status", help_text="What stands before the next step."
+        labels.STATUSES, source="standing.decision.status", help_text="What stands before the next step."
     )
-    next_step = fields.Choice(labels.STEPS, source="decision.step", allow_null=True)
-    next_step_on = fields.Day(source="decision.on", allow_null=True)
-    reasons = serializers.ListField(child=fields.Text(), source="reason_texts")
-    reason_codes = serializers.ListField(child=fields.Text())
+    next_step = fields.Choice(labels.STEPS, source="standing.decision.step", allow_null=True)
+    next_step_on = fields.Day(source="standing.decision.on", allow_null=True)
+    reasons = serializers.ListField(child=fields.Text(), source="standing.reasons")
+    reason_codes = serializers.ListField(child=fields.Text(), source="standing.reason_codes")
 
     class Meta:
         model = Case
@@ -57,19 +56,10 @@ class Cases(Readable):
     filterset_class = CaseFilters
 
     def complete(self, records: Sequence[Any]) -> None:
-        """Decided afresh, as on the case's page, so that it is right even before the day's run."""
-        files = {
-            file.case.pk: file for file in gather(Case.objects.filter(pk__in=[each.pk for each in records]))
-        }
+        files = gather(Case.objects.filter(pk__in=[case.pk for case in records]))
+        standings = {file.case.pk: standing_of(file, self.today) for file in files}
         for case in records:
-            file = files[case.pk]
-            case.decision = decide(file.facts, max(self.today, case.acted_on))
-            case.overdue = file.overdue(self.today) if case.is_open else None
-            reasons = wording.sentences(
-                wording.store(case.decision.all_reasons) if case.is_open else case.reasons
-            )
-            case.reason_texts = [reason.text for reason in reasons]
-            case.reason_codes = [reason.code for reason in reasons]
+            case.standing = standings[case.pk]
 
 
 class DistributorRequestSerializer(ModelOutput):

@@ -17,9 +17,9 @@ from common.api.serializers import Input, ModelOutput, UploadSerializer, example
 from common.api.views import Creatable, Readable, Resource, Stored, file_action
 from dunning.models import Delivery, DeliveryResult, Letter, LetterLine, labels
 from dunning.services import deliveries
-from dunning.services.exports import periods_of
 from dunning.services.imports import DeliveriesImporter
 from dunning.services.rendering import document_of
+from dunning.services.standing import periods_of
 
 
 class DeliverySerializer(ModelOutput):

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from datetime import date
 from hashlib import sha256
 from io import BytesIO
+from operator import attrgetter
 from typing import Any
 
 from django.conf import settings
@@ -21,47 +22,30 @@ from billing.services.receivables import interest
 from common import pdf
 from common.money import total
 from common.tables import write_csv
+from contracts.models import Contract
+from contracts.models.application import Pack
 from dunning import lawfulness
 from dunning.models import Case, Event, Handover
 from dunning.services import history
-from dunning.services.exports import periods_of
 from dunning.services.gather import CaseFile, case_file
 from dunning.services.rendering import document_of
+from dunning.services.standing import periods_of
 
 # Notes and assignments are the office's own business.
 INTERNAL = (Event.Kind.NOTE, Event.Kind.ASSIGNED, Event.Kind.REVIEWED)
+SIGNED = "contratto/firmato-"
 
 
 @translation.override("it")
 def build(case: Case, today: date) -> bytes:
     file = case_file(case)
     debts = _debts(file, today)
-    files = dict(_documents(file))
-    for bill in Bill.objects.filter(invoice__in=[invoice for invoice, _ in debts]).order_by("pk"):
+    files = dict(_contract(case.contract)) | dict(_letters(file))
+    # The last paid bill stands in for a contract that is not on file.
+    shown = [invoice for invoice, _ in debts] + list(filter(None, [_last_paid(case.contract)]))
+    for bill in Bill.objects.filter(invoice__in=shown).order_by("pk"):
         files[f"bollette/{bills.file_name(bill.number)}"] = bills.document_of(bill).read()
-    files["fatture.csv"] = write_csv(
-        [
-            "Fattura",
-            "Emessa il",
-            "Scadenza",
-            "Importo",
-            "Di cui canone TV",
-            "Da pagare",
-            "Interessi maturati",
-        ],
-        [
-            [
-                each.number,
-                each.issued_on,
-                each.due_on,
-                each.total,
-                each.tv_licence,
-                each.unpaid,
-                accrued.amount,
-            ]
-            for each, accrued in debts
-        ],
-    )
+    files["fatture.csv"] = _table(debts)
     chronology = pdf.render("dossier/chronology.html", _context(file, debts, _hashes(files), today))
     files = {"cronologia.pdf": chronology, **files}
     files["SHA256SUMS"] = "".join(f"{digest}  {name}\n" for name, digest in _hashes(files)).encode()
@@ -73,14 +57,34 @@ def build(case: Case, today: date) -> bytes:
     return buffer.getvalue()
 
 
+def _table(debts: list[tuple[Invoice, Any]]) -> bytes:
+    columns = attrgetter("number", "issued_on", "due_on", "total", "tv_licence", "unpaid")
+    headers = ["Fattura", "Emessa il", "Scadenza", "Importo", "Di cui canone TV", "Da pagare"]
+    rows = [(*columns(invoice), accrued.amount) for invoice, accrued in debts]
+    return write_csv([*headers, "Interessi maturati"], rows)
+
+
 def _hashes(files: dict[str, bytes]) -> list[tuple[str, str]]:
     return [(name, sha256(content).hexdigest()) for name, content in files.items()]
 
 
-def _documents(file: CaseFile) -> Iterator[tuple[str, bytes]]:
-    for letter in (
-        file.case.letters.select_related("document").prefetch_related("deliveries__proof").order_by("pk")
-    ):
+def _contract(contract: Contract) -> Iterator[tuple[str, bytes]]:
+    """The papers as they were sent and as they came back signed, if the contract was made here."""
+    for pack in Pack.objects.filter(applications__contract=contract):
+        if pack.document:
+            yield f"contratto/{pack.document.name}", pack.document.read()
+        if pack.signed_copy:
+            signed = pack.signed_copy.document
+            yield f"{SIGNED}{get_valid_filename(signed.name)}", signed.read()
+
+
+def _last_paid(contract: Contract) -> Invoice | None:
+    return contract.invoices.filter(unpaid=0, total__gt=0, is_deposit=False).order_by("issued_on").last()
+
+
+def _letters(file: CaseFile) -> Iterator[tuple[str, bytes]]:
+    letters = file.case.letters.select_related("document").prefetch_related("deliveries__proof")
+    for letter in letters.order_by("pk"):
         if letter.has_left or not letter.withdrawn_on:
             yield f"lettere/{letter.file_name}", document_of(letter).read()
         proofs = [delivery.proof for delivery in letter.deliveries.all() if delivery.proof]
@@ -114,7 +118,8 @@ def _context(
         "debts": debts,
         "unpaid": total(invoice.unpaid for invoice, _ in debts),
         "interest": total(accrued.amount for _, accrued in debts),
-        "last_paid": contract.invoices.filter(unpaid=0, total__gt=0).order_by("issued_on").last(),
+        "last_paid": _last_paid(contract),
+        "is_signed": any(name.startswith(SIGNED) for name, _ in hashes),
         "letters": [
             (letter, periods_of(letter, file.facts.calendar)) for letter in case.letters.order_by("pk")
         ],

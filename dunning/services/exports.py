@@ -8,24 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from common import clock
 from common.bulk import batched
 from common.exporting import Coded, Export, coded
-from common.workdays import Calendar
 from dunning.models import Case, CmorClaim, Letter, LetterLine, Request, labels
-from dunning.rules import periods
-from dunning.rules.timeline import decide
-from dunning.services import wording
 from dunning.services.advance import CHUNK
-from dunning.services.gather import gather, notice_facts
-
-
-def periods_of(letter: Letter, calendar: Calendar) -> periods.Periods | None:
-    """The deadline and the first day for a request that follow from a notified letter."""
-    if letter.kind == Letter.Kind.NOTICE:
-        return periods.after_notice(
-            notice_facts(letter), calendar, reducible=letter.case.contract.point.reducible
-        )
-    if letter.kind == Letter.Kind.INTERRUPTION and letter.notified_on:
-        return periods.after_interruption_notice(letter.notified_on, calendar)
-    return None
+from dunning.services.gather import gather
+from dunning.services.standing import periods_of, standing_of
 
 
 def _letter_rows(letters: QuerySet[Letter]) -> Iterator[dict[str, Any]]:
@@ -70,11 +56,10 @@ def _requests(today: date) -> Iterator[dict[str, Any]]:
 
 
 def _cases(today: date) -> Iterator[dict[str, Any]]:
-    """Decided afresh, so that the export is right even before the day's run."""
     for ids in batched(list(Case.objects.order_by("pk").values_list("pk", flat=True)), CHUNK):
         for file in gather(Case.objects.filter(pk__in=ids).select_related("assignee")):
-            case, decision = file.case, decide(file.facts, max(today, file.case.acted_on))
-            reasons = wording.sentences(wording.store(decision.all_reasons) if case.is_open else case.reasons)
+            case, standing = file.case, standing_of(file, today)
+            decision = standing.decision
             yield {
                 "supply_point": case.contract.point.code,
                 "customer_code": case.contract.customer.code,
@@ -82,21 +67,20 @@ def _cases(today: date) -> Iterator[dict[str, Any]]:
                 "opened_on": case.opened_on,
                 "state": coded(case, "state"),
                 "supply": coded(case, "supply"),
-                "overdue": file.overdue(today) if case.is_open else None,
+                "overdue": standing.overdue,
                 "status": Coded(decision.status, labels.STATUSES[decision.status]),
                 "next_step": decision.step and Coded(decision.step, labels.STEPS[decision.step]),
                 "next_step_on": decision.on,
-                "reasons": [reason.text for reason in reasons],
-                "reason_codes": [reason.code for reason in reasons],
+                "reasons": standing.reasons,
+                "reason_codes": standing.reason_codes,
                 "flagged": case.flagged,
                 "assignee": case.assignee and str(case.assignee),
             }
 
 
 def _claims(today: date) -> Iterator[dict[str, Any]]:
-    for claim in CmorClaim.objects.select_related(
-        "case__contract__customer", "case__contract__point"
-    ).order_by("pk"):
+    claims = CmorClaim.objects.select_related("case__contract__customer", "case__contract__point")
+    for claim in claims.order_by("pk"):
         contract = claim.case.contract
         yield vars(claim) | {
             "supply_point": contract.point.code,

@@ -13,13 +13,16 @@ from django.test.utils import CaptureQueriesContext
 from pypdf import PdfReader
 
 from billing.models import Invoice, Payment
+from billing.services.applications import packs
 from common import guards
 from common.models import Counter
+from contracts.models import Application
 from dunning.models import Request
 from dunning.services import audit, deliveries, desk, dossier
 from dunning.services.forecast import forecast
 from dunning.services.rendering import document_of
 from tests.bank import items_of
+from tests.care.applications.applicant import sign
 from tests.story import Story, day
 
 pytestmark = pytest.mark.django_db
@@ -34,10 +37,15 @@ def test_the_dossier_has_the_chronology_the_letters_and_the_proofs_with_their_ha
     stranger.deliver()
     desk.add_note(story.case, "nota riservata", story.today, user_with("credit"))
     story.on("2026-03-16").run().hand_over()
+    application = sign()
+    packs.attach_signed_copy(application, ("../copia.pdf", b"%PDF signed"), story.today, None)
+    Application.objects.update(contract=story.contract)
 
     archive = zipfile.ZipFile(BytesIO(dossier.build(story.case, story.today)))
     sums = dict(reversed(line.split("  ")) for line in archive.read("SHA256SUMS").decode().splitlines())
     assert set(sums) == {
+        "contratto/contratto.pdf",
+        "contratto/firmato-copia.pdf",
         "cronologia.pdf",
         "fatture.csv",
         f"lettere/{letter}.pdf",
@@ -57,6 +65,7 @@ def test_the_dossier_has_the_chronology_the_letters_and_the_proofs_with_their_ha
     ):
         assert expected in text
     assert "nota riservata" not in text
+    assert "Il contratto firmato" not in text
     assert stranger.contract.point.code not in text
 
 
@@ -131,6 +140,16 @@ def test_changed_terms_move_new_notices_and_leave_issued_ones_alone():
     assert days(result.changed) == [("2026-02-25", "notice"), *own]
 
 
+def test_a_large_portfolio_is_estimated_from_a_sample(monkeypatch):
+    monkeypatch.setattr("dunning.services.forecast.SAMPLE", 1)
+    for _ in range(3):
+        Story("2026-01-20", pec="a@example.com").bill()
+    result = forecast(day("2026-01-22"))
+
+    assert result.is_estimate
+    assert days(result.as_is) == [("2026-02-02", "notice")] * 3 + [("2026-03-04", "reduction")] * 3
+
+
 def test_the_forecast_page_refuses_terms_under_the_floor(as_role, set_today):
     set_today("2026-02-03")
     Story().notified()
@@ -141,4 +160,5 @@ def test_the_forecast_page_refuses_terms_under_the_floor(as_role, set_today):
         "at least 25 days"
         in client.get("/admin/dunning/case/forecast/", form | {"wait_days_reducible": 20}).text
     )
-    assert len(client.get("/admin/dunning/case/forecast/", form).context["charts"]) == 2
+    weeks = client.get("/admin/dunning/case/forecast/", form).context["weeks"]
+    assert weeks[-1] == (None, [(0, 0), (1, 1), (1, 1), (0, 0)])
