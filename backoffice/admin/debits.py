@@ -6,6 +6,8 @@ from django import forms
 from django.contrib import admin
 from django.db.models import Count, Exists, OuterRef, Q
 from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -16,10 +18,13 @@ from common.admin.actions import Action, Download
 from common.admin.columns import euro_column, first_those
 from common.admin.screens import Register
 from common.forms import StyledForm
+from common.money import format_euros
+from contracts.rules.search import fold
 from dunning.models import Hold
 
 # Banks want the file at least a working day ahead, and most ask for more.
 USUAL_WORKING_DAYS_AHEAD = 3
+MOST_SHOWN = 100  # of a batch's debits
 
 
 class BatchForm(StyledForm):
@@ -43,13 +48,9 @@ class MakeBatch(Action):
         "Those on hold or in an instalment plan stay out."
     )
     form_class = BatchForm
-    made: DebitBatch | None = None
 
     def get_initial(self) -> dict[str, Any]:
         return {"collect_on": clock.calendar().after(self.today, USUAL_WORKING_DAYS_AHEAD)}
-
-    def get_success_url(self) -> str:
-        return self.screen.url("change", self.made.pk) if self.made else super().get_success_url()
 
     def perform(self, **data: Any) -> str:
         holds = Hold.objects.not_over(self.today).filter(
@@ -75,12 +76,6 @@ class BatchFile(Download):
 
 
 class FailureForm(StyledForm):
-    debit = forms.ModelChoiceField(
-        Debit.objects.none(),
-        label=gettext_lazy("Direct debit"),
-        required=False,
-        empty_label=gettext_lazy("The whole batch"),
-    )
     code = forms.CharField(
         label=gettext_lazy("Reason"),
         max_length=200,
@@ -89,34 +84,40 @@ class FailureForm(StyledForm):
 
 
 class RecordFailure(Action):
+    """Of the debit whose row was pressed, or else of the whole batch."""
+
     name = "failure"
     label = gettext_lazy("Record a rejection")
-    icon = "undo"
     permission = "billing.add_reversal"
+    is_button = False  # beside the debits
     intro = gettext_lazy(
         "For when the bank sends no file, or the batch never reached it. The invoice is owed again."
     )
     form_class = FailureForm
 
-    def get_form(self, form_class: Any = None) -> Any:
-        form: Any = super().get_form(form_class)
-        standing = self.record.debits.exclude(state=Debit.State.FAILED)
-        form.fields["debit"].queryset = standing.select_related("invoice", "mandate__customer").order_by("pk")
-        form.initial["debit"] = standing.order_by("pk").first()
-        return form
+    @cached_property
+    def debit(self) -> Debit | None:
+        wanted = self.request.GET.get("debit")
+        return None if wanted is None else get_object_or_404(self.record.debits, end_to_end_id=wanted)
+
+    def summary(self) -> list[Any]:
+        if self.debit:
+            return [(_("Direct debit"), self.debit)]
+        return [(_("The whole batch"), f"{self.record} · {format_euros(self.record.amount)}")]
 
     def perform(self, **data: Any) -> str:
-        chosen = self.record.debits.filter(**{"pk": data["debit"].pk} if data["debit"] else {})
+        chosen = self.record.debits.filter(pk=self.debit.pk) if self.debit else self.record.debits.all()
         failed = debits.fail(chosen, data["code"], self.today, self.user)
         return _("Direct debits rejected: %(count)d.") % {"count": len(failed)}
 
 
 @admin.register(DebitBatch)
 class DebitBatchAdmin(Register):
-    change_form_after_template = "billing/debits.html"
+    change_form_outer_after_template = "billing/debits.html"
     hint = gettext_lazy(
         "Import the bank's rejections with the statements: they reopen the invoices by themselves."
     )
+    empty_hint = gettext_lazy("A batch collects the invoices of the customers who have a SEPA mandate.")
     list_actions = (MakeBatch,)
     record_actions = (BatchFile, RecordFailure)
     list_display = ("number", "collect_on", "scheme", "size", "sum", "failed")
@@ -139,7 +140,12 @@ class DebitBatchAdmin(Register):
 
     def record_context(self, request: HttpRequest, record: DebitBatch) -> dict[str, Any]:
         rows = record.debits.select_related("invoice", "mandate__customer")
+        if search := request.GET.get("q", "").replace("\0", "").strip():
+            named = Q(*(Q(mandate__customer__search_name__contains=word) for word in fold(search).split()))
+            rows = rows.filter(named | Q(invoice__number__iexact=search) | Q(end_to_end_id__iexact=search))
         return super().record_context(request, record) | {
-            "debits": rows.order_by(first_those(Q(state=Debit.State.FAILED)), "pk"),
+            "search": search,
+            "debits": rows.order_by(first_those(Q(state=Debit.State.FAILED)), "pk")[:MOST_SHOWN],
+            "more": max(rows.count() - MOST_SHOWN, 0),
             "unreturned": proceeds.unreturned(DebitBatch.objects.filter(pk=record.pk)).get(record),
         }

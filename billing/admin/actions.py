@@ -72,12 +72,23 @@ class RecordPayment(Action):
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form(form_class)
         unpaid = Invoice.objects.filter(contract__customer=self.customer, unpaid__gt=0)
-        form.fields["invoice"].queryset = unpaid.order_by("due_on")
+        field = form.fields["invoice"]
+        field.queryset = unpaid.order_by("due_on")
+        if unpaid.filter(due_on__lte=self.today).exclude(contract=self.record.contract).exists():
+            field.help_text = _(
+                "The customer also owes on another supply, and what exceeds this invoice may go there. "
+                "To settle this supply first, record one payment for each of its invoices."
+            )
         return form
 
     def perform(self, **data: Any) -> str:
-        ledger.record_payment(Payment(customer=self.customer, author=self.user, **data), self.today)
-        return _("The payment of %(amount)s is recorded.") % {"amount": format_euros(data["amount"])}
+        payment = Payment(customer=self.customer, author=self.user, **data)
+        ledger.record_payment(payment, self.today)
+        message = _("The payment of %(amount)s is recorded.") % {"amount": format_euros(payment.amount)}
+        paid = Invoice.objects.filter(allocations__payment=payment).distinct().order_by("due_on")
+        if numbers := ", ".join(paid.values_list("number", flat=True)):
+            message += " " + _("It went to: %(invoices)s.") % {"invoices": numbers}
+        return message
 
 
 class ReasonForm(StyledForm):

@@ -132,6 +132,7 @@ class AdjustmentAdmin(Register):
     list_select_related = ("customer",)
     ordering = ("-id",)
     search_fields = ("customer__code", "customer__name", "reason")
+    search_help_text = gettext_lazy("Name, customer code, reason")
     fields = (
         ("kind", "whose", "about"),
         ("sum", "iban", "progress"),

@@ -17,8 +17,9 @@ from billing.services.receivables import interest
 from billing.services.receivables.invoice_import import InvoicesImporter
 from common import clock
 from common.admin.actions import Action
-from common.admin.columns import euro_column, link_column, two_lines
+from common.admin.columns import euro_column, link, link_column
 from common.admin.screens import Register
+from contracts.admin.columns import holder_column
 from contracts.admin.long_lists import LongList
 
 REGIMES = {
@@ -69,6 +70,7 @@ class Standing(admin.SimpleListFilter):
 @admin.register(Invoice)
 class InvoiceAdmin(LongList, Register):
     change_form_after_template = "billing/invoice.html"
+    empty_hint = _("Invoices come from the billing run, or from importing those of another system.")
     importer = InvoicesImporter
     export = INVOICES
     record_actions = (RecordPayment, ProposeWriteOff, ChargeInterest)
@@ -86,15 +88,15 @@ class InvoiceAdmin(LongList, Register):
     customer_path = "contract__customer"
     search_help_text = _("Number, name, customer code, POD or PDR")
     fields = (
-        ("number", "customer", "supply"),
+        ("number", "customer", "supply", "document"),
+        ("amount", "licence", "other", "left"),
         ("issued_on", "due_on", "consumption_from"),
-        ("amount", "licence", "other"),
-        "left",
     )
-    readonly_fields = ("asked_by", "customer", "supply", "amount", "licence", "other", "left")
+    readonly_fields = ("asked_by", "document", "customer", "supply", "amount", "licence", "other", "left")
 
     customer = link_column("contract.customer", _("customer"))
     asked_by = link_column("security_request", _("request for a deposit or guarantee"))
+    whose = holder_column("contract")
     supply = link_column("contract.point", _("supply point"))
     amount = euro_column("total", _("total"))
     licence = euro_column("tv_licence", _("of which TV licence"))
@@ -106,9 +108,9 @@ class InvoiceAdmin(LongList, Register):
             return (("asked_by", "customer", "supply"), ("issued_on", "due_on"), ("amount", "left"))
         return self.fields
 
-    @admin.display(description=_("customer"), ordering="contract__customer__name")
-    def whose(self, invoice: Invoice) -> str:
-        return two_lines(invoice.contract.customer, invoice.contract.point)
+    @admin.display(description=_("bill"))
+    def document(self, invoice: Invoice) -> StrOrPromise:
+        return link(invoice.bill) if hasattr(invoice, "bill") else _("Issued by another system")
 
     def record_context(self, request: HttpRequest, record: Invoice) -> dict[str, Any]:
         shares = record.allocations.select_related("payment", "invoice").order_by("pk")

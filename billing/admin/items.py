@@ -17,6 +17,8 @@ from common.admin.screens import Register
 from common.errors import Invalid
 from common.models.fields import money_sum
 from common.money import format_euros
+from contracts.admin.columns import holder_column
+from contracts.admin.long_lists import LongList
 from contracts.models import Contract
 
 
@@ -37,11 +39,8 @@ class AddItem(Action):
 
     def perform(self, **data: Any) -> str:
         running = Contract.objects.filter(Q(ends_on=None) | Q(ends_on__gte=self.today))
-        contract = (
-            running.filter(point__code="".join(data.pop("point").split()).upper())
-            .order_by("starts_on")
-            .first()
-        )
+        code = "".join(data.pop("point").split()).upper()
+        contract = running.filter(point__code=code).order_by("starts_on").first()
         if contract is None:
             raise Invalid("point", _("No running contract has this POD or PDR."))
         items.add_by_hand(Item(contract=contract, arose_on=self.today, author=self.user, **data))
@@ -112,7 +111,7 @@ class Waiting(admin.SimpleListFilter):
 
 
 @admin.register(Item)
-class ItemAdmin(Register):
+class ItemAdmin(LongList, Register):
     list_before_template = "billing/item_batches.html"
     hint = gettext_lazy(
         "Fees, interest and indemnities wait here for the next bill. They never lead to a suspension."
@@ -125,20 +124,19 @@ class ItemAdmin(Register):
     list_select_related = ("contract__customer", "contract__point", "batch", "bill", "cancellation")
     ordering = ("-id",)
     search_fields = ("about", "contract__customer__code", "contract__customer__name", "contract__point__code")
+    code_fields = ("contract__customer__code", "contract__point__code")
+    customer_path = "contract__customer"
     search_help_text = gettext_lazy("Name, customer code, POD or PDR")
     fields = (("kind", "about", "supply"), ("arose_on", "sum", "progress"), "author")
     readonly_fields = ("supply", "sum", "progress")
 
+    whose = holder_column("contract")
     supply = link_column("contract", gettext_lazy("contract"))
     sum = euro_column("amount", gettext_lazy("amount before VAT"))
 
     @admin.display(description=gettext_lazy("kind"), ordering="kind")
     def what(self, item: Item) -> str:
         return two_lines(item.get_kind_display(), item.about)
-
-    @admin.display(description=gettext_lazy("customer"))
-    def whose(self, item: Item) -> str:
-        return two_lines(item.contract.customer, item.contract.point)
 
     @admin.display(description=gettext_lazy("state"))
     def progress(self, item: Item) -> str:

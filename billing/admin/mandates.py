@@ -8,6 +8,7 @@ from common.admin.screens import Editable
 
 @admin.register(Mandate)
 class MandateAdmin(Editable):
+    empty_hint = _("Import the mandates, or add them one by one. A new contract can bring its own.")
     importer = MandatesImporter
     list_display = ("reference", "customer", "iban", "scheme", "signed_on", "revoked_on")
     list_filter = ("scheme", ("revoked_on", admin.EmptyFieldListFilter))

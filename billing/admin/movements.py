@@ -12,9 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin import reconciliation as actions
 from billing.models import DebitBatch, Invoice, Movement, Statement
+from billing.rules.duplicates import NEAR_DAYS
 from billing.rules.matching import Clue
 from billing.services.bank import proceeds, reconciliation
-from billing.services.bank.automatch import NEAR_DAYS
 from billing.services.bank.statement_import import StatementsImporter
 from billing.services.exports import MOVEMENTS
 from common.admin.columns import badge, euro_column, first_those, two_lines
@@ -22,6 +22,7 @@ from common.admin.screens import Register
 from common.models.fields import money_sum
 from common.workdays import plus
 from contracts.models import Customer
+from contracts.rules.search import fold
 
 MOST_SHOWN = 10
 
@@ -48,9 +49,8 @@ class Option:
 
     @property
     def owes(self) -> Decimal:
-        return Invoice.objects.filter(contract__customer=self.customer).aggregate(sum=money_sum("unpaid"))[
-            "sum"
-        ]
+        invoices = Invoice.objects.filter(contract__customer=self.customer)
+        return invoices.aggregate(sum=money_sum("unpaid"))["sum"]
 
 
 def _suggested(movement: Movement) -> list[Option]:
@@ -61,15 +61,17 @@ def _suggested(movement: Movement) -> list[Option]:
 
 
 def _found(search: str) -> list[Option]:
-    invoices = Invoice.objects.filter(number__iexact=search).select_related("contract__customer")
-    customers = Customer.objects.all()
-    for word in search.split():
-        customers = customers.filter(
-            Q(name__icontains=word) | Q(code__icontains=word) | Q(contracts__point__code__iexact=word)
-        )
+    codes = {search, search.upper()}
+    invoices = Invoice.objects.filter(number__in=codes).select_related("contract__customer")
+    everyone = Customer.objects.all()
+    customers = list(
+        everyone.filter(code__in=codes) or everyone.filter(contracts__point__code__in=codes).distinct()
+    )
+    if not customers and (words := fold(search).split()):
+        customers = list(everyone.filter(*(Q(search_name__contains=word) for word in words))[:MOST_SHOWN])
     return [
         *(Option(invoice.contract.customer, invoice) for invoice in invoices),
-        *map(Option, customers.distinct()[:MOST_SHOWN]),
+        *map(Option, customers),
     ]
 
 
@@ -77,6 +79,7 @@ def _found(search: str) -> list[Option]:
 class MovementAdmin(Register):
     page_template = "billing/movement.html"
     list_before_template = "billing/movement_tabs.html"
+    empty_hint = _("Import the bank's statement each morning, as it comes.")
     importer = StatementsImporter
     export = MOVEMENTS
     list_actions = (actions.MatchAgain,)
@@ -104,9 +107,8 @@ class MovementAdmin(Register):
 
     @admin.display(description=_("payer"))
     def what(self, movement: Movement) -> str:
-        return two_lines(
-            movement.counterparty or "–", format_html('<span class="f-why">{}</span>', movement.text)
-        )
+        text = format_html('<span class="f-why">{}</span>', movement.text)
+        return two_lines(movement.counterparty, text) if movement.counterparty else text
 
     @admin.display(description=_("state"), ordering="state")
     def progress(self, movement: Movement) -> str:
@@ -128,6 +130,7 @@ class MovementAdmin(Register):
         }
         if record.state != Movement.State.OPEN:
             return context
+        context["following"] = actions.following(record)
         if record.amount < 0:
             return context | {
                 "payments": reconciliation.returnable(record)[: 5 * MOST_SHOWN],

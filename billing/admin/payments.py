@@ -8,10 +8,10 @@ from django.utils.translation import pgettext_lazy
 
 from billing.admin.actions import ReversePayment
 from billing.admin.adjustments import ProposeRefund
-from billing.models import Payment
+from billing.models import Movement, Payment
 from billing.services.exports import PAYMENTS
 from billing.services.receivables.payment_import import PaymentsImporter
-from common.admin.columns import badge, euro_column, link_column, two_lines
+from common.admin.columns import badge, euro_column, link, link_column, two_lines
 from common.admin.screens import Register
 from contracts.admin.long_lists import LongList
 
@@ -44,8 +44,8 @@ class PaymentAdmin(LongList, Register):
     code_fields = ("reference", "customer__code", "invoice__number")
     customer_path = "customer"
     search_help_text = _("Reference, name, customer code, invoice")
-    fields = (("reference", "payer", "paid_on"), ("sum", "credit", "named"), ("standing", "author"))
-    readonly_fields = ("payer", "sum", "credit", "named", "standing")
+    fields = (("reference", "payer", "paid_on"), ("sum", "credit", "named"), ("standing", "source", "author"))
+    readonly_fields = ("payer", "sum", "credit", "named", "standing", "source")
 
     payer = link_column("customer", _("customer"))
     named = link_column("invoice", _("invoice named"))
@@ -62,6 +62,10 @@ class PaymentAdmin(LongList, Register):
             label = _("Reversed on %(day)s") % {"day": f"{reversal.reversed_on:%d/%m/%Y}"}
             return two_lines(badge(label, "bad"), reversal.reason)
         return payment.get_kind_display()
+
+    @admin.display(description=_("bank movement"))
+    def source(self, payment: Payment) -> str:
+        return link(Movement.objects.filter(links__payment=payment).order_by("links__pk").first())
 
     def record_context(self, request: HttpRequest, record: Payment) -> dict[str, Any]:
         shares = record.allocations.select_related("payment", "invoice").order_by("pk")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -11,9 +12,17 @@ from billing.models import DebitBatch, Invoice, Movement, Payment
 from billing.rules.matching import Portion
 from billing.services.bank import automatch, reconciliation
 from common.admin.actions import Action
+from common.admin.columns import first_those
 from common.forms import EuroField, StyledForm
 from common.money import CENT, format_euros
 from contracts.models import Customer
+
+
+def following(movement: Movement) -> Movement | None:
+    """The next to decide: down the list and then round again, so that one can be left for later."""
+    others = Movement.objects.filter(state=Movement.State.OPEN).exclude(pk=movement.pk)
+    below = Q(booked_on__lt=movement.booked_on) | Q(booked_on=movement.booked_on, pk__lt=movement.pk)
+    return others.order_by(first_those(below), "-booked_on", "-pk").first()
 
 
 class Decision(Action):
@@ -30,9 +39,9 @@ class Decision(Action):
 
     def get_success_url(self) -> str:
         """On to the next one, once this is decided."""
-        waiting = Movement.objects.filter(state=Movement.State.OPEN).order_by("booked_on", "pk")
-        following = waiting.filter(pk=self.record.pk).first() or waiting.first()
-        return self.screen.url("change", following.pk) if following else self.screen.url("changelist")
+        movement = Movement.objects.get(pk=self.record.pk)
+        shown = movement if movement.state == Movement.State.OPEN else following(movement)
+        return self.screen.url("change", shown.pk) if shown else self.screen.url("changelist")
 
 
 class AssignForm(StyledForm):

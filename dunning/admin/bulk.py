@@ -13,12 +13,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common.admin.actions import Action
-from common.admin.columns import record_url
 from common.bulk import fetch
 from common.errors import Refusal
 from common.forms import StyledForm
 from dunning.admin.forms import AssignForm, HoldForm
-from dunning.models import Case, Handover, Hold
+from dunning.models import Case, Hold
 from dunning.services import agency, desk, holds
 
 
@@ -84,10 +83,6 @@ class ReferCases(BulkAction):
         "You get a file of their notified debts. Cases on hold, or with no notified notice, stay out."
     )
     form_class = AgencyForm
-    made: Handover | None = None
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
 
     def perform(self, **data: Any) -> str:
         self.made = agency.refer(self.cases, data["agency"], self.today, self.user)

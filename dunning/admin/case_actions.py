@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.admin.actions import RecordPayment
-from billing.models import Invoice
+from billing.admin.plans import next_instalment
+from billing.models import Invoice, Plan, in_a_plan
 from common.admin.actions import Action
 from common.errors import Refusal
 from common.money import total
@@ -38,8 +40,8 @@ class CaseAction(Action):
             (_("Supply"), contract.point),
         ]
 
-    def unpaid_invoices(self) -> list[Invoice]:
-        return list(self.record.contract.invoices.filter(unpaid__gt=0).order_by("due_on"))
+    def unpaid_invoices(self) -> QuerySet[Invoice]:
+        return self.record.contract.invoices.filter(unpaid__gt=0).order_by("due_on")
 
 
 class Approve(CaseAction):
@@ -84,9 +86,16 @@ class Review(CaseAction):
 class RecordCasePayment(CaseAction, RecordPayment):
     permission = RecordPayment.permission
 
+    @classmethod
+    def is_offered(cls, record: Case) -> bool:
+        return record.is_open or record.contract.plans.filter(state=Plan.State.RUNNING).exists()
+
     def suggestion(self) -> dict[str, Any]:
-        overdue = [invoice for invoice in self.unpaid_invoices() if invoice.due_on < self.today]
-        return {"amount": total(each.unpaid for each in overdue), "invoice": overdue[0] if overdue else None}
+        unpaid = self.unpaid_invoices().filter(~in_a_plan())
+        if overdue := list(unpaid.filter(due_on__lt=self.today)):
+            return {"amount": total(each.unpaid for each in overdue), "invoice": overdue[0]}
+        due = next_instalment(self.record.contract.plans.all())
+        return {"amount": due.amount, "invoice": due.invoice} if due else {}
 
 
 class ReportPayment(CaseAction):

@@ -31,12 +31,12 @@ class Dossier(Download):
     name = "dossier"
     label = gettext_lazy("Dossier")
     icon = "folder_zip"
+    secondary = True
     permission = "dunning.export_case"
 
     def file(self) -> tuple[str, bytes]:
-        return f"fascicolo-{self.record.contract.point}-{self.today}.zip", dossier.build(
-            self.record, self.today
-        )
+        name = f"fascicolo-{self.record.contract.point}-{self.today}.zip"
+        return name, dossier.build(self.record, self.today)
 
 
 class InvoiceChoices(InvoiceChoice, forms.ModelMultipleChoiceField):
@@ -69,7 +69,7 @@ class AgreePlan(Tool):
 
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form(form_class)
-        free = self.record.contract.invoices.filter(~in_a_plan(), unpaid__gt=0).order_by("due_on")
+        free = self.unpaid_invoices().filter(~in_a_plan())
         form.fields["invoices"].queryset = free
         form.initial |= {"invoices": free.filter(due_on__lt=self.today), "first_on": plus(self.today, 7)}
         return form
@@ -144,8 +144,9 @@ class DrawSecurity(Tool):
         form.fields["kind"].choices = [
             (kind, f"{Payment.Kind(kind).label} ({format_euros(amount)})") for kind, amount in held.items()
         ]
-        bills = [each for each in self.unpaid_invoices() if not each.is_deposit]
-        overdue = total(each.unpaid for each in bills if each.due_on < self.today)
+        overdue = total(
+            each.unpaid for each in self.unpaid_invoices().filter(is_deposit=False, due_on__lt=self.today)
+        )
         form.initial["amount"] = min(overdue, next(iter(held.values()), overdue))
         return form
 

@@ -12,10 +12,10 @@ from common.admin.actions import may
 from common.admin.columns import badge, euro_column, first_those, two_lines
 from common.admin.screens import Register
 from common.templatetags.fornitura import day
+from contracts.admin.columns import holder_column
 from contracts.admin.long_lists import QuickSearch
 from dunning.admin import bulk, case_actions, case_tools, queue, tones
 from dunning.admin.case_page import case_page
-from dunning.admin.chores import chores
 from dunning.admin.forecast import ForecastPage
 from dunning.admin.runs import RunNow
 from dunning.models import NEEDS_A_PERSON, Case, labels
@@ -28,6 +28,7 @@ from dunning.services.exports import CASES
 class CaseAdmin(QuickSearch, Register):
     list_before_template = "dunning/queue.html"
     page_template = "dunning/case/page.html"
+    empty_hint = gettext_lazy("No case here. The daily run opens one when an invoice is overdue.")
     export = CASES
     list_actions = (RunNow, bulk.AssignCases, bulk.HoldCases, bulk.ReferCases, ForecastPage)
     record_actions = (*case_actions.ALL, *case_tools.ALL)
@@ -65,6 +66,7 @@ class CaseAdmin(QuickSearch, Register):
     customer_path = "contract__customer"
     search_help_text = gettext_lazy("Name, code, POD or PDR, invoice, letter")
 
+    who = holder_column("contract")
     overdue = euro_column("debt", gettext_lazy("overdue"))
 
     def get_ordering(self, request: HttpRequest) -> Any:
@@ -76,7 +78,6 @@ class CaseAdmin(QuickSearch, Register):
 
     def list_context(self, request: HttpRequest) -> dict[str, Any]:
         return super().list_context(request) | {
-            "chores": chores(request),
             "views": queue.totals_by_view(),
             "current_view": request.GET.get("view", queue.DEFAULT_VIEW),
             "stages": queue.totals_by_stage(),
@@ -85,10 +86,6 @@ class CaseAdmin(QuickSearch, Register):
 
     def record_context(self, request: HttpRequest, record: Case) -> dict[str, Any]:
         return super().record_context(request, record) | case_page(request, record, clock.today())
-
-    @admin.display(description=gettext_lazy("customer"), ordering="contract__customer__name")
-    def who(self, case: Case) -> str:
-        return two_lines(case.contract.customer, case.contract.point)
 
     @admin.display(description=gettext_lazy("stage"), ordering="state")
     def stage(self, case: Case) -> str:

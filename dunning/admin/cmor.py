@@ -39,6 +39,7 @@ class CmorClaimAdmin(Register):
     list_select_related = ("case__contract__customer", "case__contract__point")
     ordering = ("-id",)
     search_fields = ("number", "case__contract__customer__name", "case__contract__point__code")
+    search_help_text = gettext_lazy("Number, name, POD or PDR")
     fields = (("number", "of_case", "progress"), ("claimed_on", "sum", "author"))
     readonly_fields = ("of_case", "sum", "progress")
 

@@ -12,20 +12,17 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common.admin.actions import Action, Download
-from common.admin.screens import Register
+from common.admin.screens import Register, import_url
 from common.errors import Refusal
 from contracts.models import Distributor
 from dunning.models import Handover, Letter, Request
 from dunning.services import handover
+from dunning.services.imports import DeliveriesImporter, OutcomesImporter
 
 
 class HandOver(Action):
     permission = "dunning.add_handover"
-    made: Handover | None = None
     is_button = False  # drawn beside what is waiting
-
-    def get_success_url(self) -> str:
-        return self.screen.url("change", self.made.pk) if self.made else super().get_success_url()
 
 
 class PostLetters(HandOver):
@@ -91,8 +88,10 @@ class HandoverAdmin(Register):
     record_actions = (HandoverFile,)
     list_display = ("number", "to", "handed_over_on", "size", "author", "file")
     list_select_related = ("distributor", "author")
-    search_fields = ("number", "distributor__name")
-    fields = (("number", "to"), ("handed_over_on", "size", "author"))
+    search_fields = ("number", "distributor__name", "agency")
+    search_help_text = gettext_lazy("Number, distributor, agency")
+    empty_hint = gettext_lazy("Nothing has been handed over yet.")
+    fields = (("number", "to", "handed_over_on", "size", "author"),)
     readonly_fields = ("to",)
 
     @admin.display(description=gettext_lazy("handed over to"))
@@ -114,6 +113,8 @@ class HandoverAdmin(Register):
         return super().list_context(request) | {
             "to_post": Letter.objects.to_post().count(),
             "waiting": waiting,
+            "outcomes_url": import_url(OutcomesImporter),
+            "deliveries_url": import_url(DeliveriesImporter),
         }
 
     def record_context(self, request: HttpRequest, record: Handover) -> dict[str, Any]:

@@ -62,6 +62,7 @@ class HoldAdmin(Register):
     list_select_related = ("customer", "contract__point", "invoice")
     ordering = ("-id",)
     search_fields = ("customer__name", "customer__code", "contract__point__code", "reason")
+    search_help_text = gettext_lazy("Name, customer code, POD or PDR")
     fields = (
         ("whose", "covers", "kind"),
         ("reason", "source", "author"),

@@ -9,9 +9,10 @@ from django.utils.translation import gettext_lazy
 
 from billing.admin.actions import ReasonForm
 from common.admin.actions import Action, Download
-from common.admin.columns import euro_column, link_column, two_lines
+from common.admin.columns import euro_column, link_column
 from common.admin.screens import Register
 from common.errors import Refusal
+from contracts.admin.columns import holder_column
 from contracts.admin.long_lists import LongList
 from dunning.admin.forms import DeliveryForm
 from dunning.models import Letter
@@ -98,6 +99,7 @@ class ReplaceLetter(LetterAction):
         "If the address is wrong, correct it first. A PEC is replaced by a registered letter."
     )
     form_class = ReasonForm
+    template_name = "dunning/replace_letter.html"
 
     @classmethod
     def is_offered(cls, record: Letter) -> bool:
@@ -106,11 +108,12 @@ class ReplaceLetter(LetterAction):
         )
         return record.can_be_replaced and not falls_back_by_itself
 
+    @property
+    def present_address(self) -> str:
+        return ", ".join(self.record.case.contract.customer.postal_lines)
+
     def summary(self) -> list[Any]:
-        return [
-            *super().summary(),
-            (_("Present address"), ", ".join(self.record.case.contract.customer.postal_lines)),
-        ]
+        return [*super().summary(), (_("Present address"), self.present_address)]
 
     def perform(self, **data: Any) -> str:
         desk.replace_letter(self.record, data["reason"], self.today, self.user)
@@ -119,6 +122,7 @@ class ReplaceLetter(LetterAction):
 
 @admin.register(Letter)
 class LetterAdmin(LongList, Register):
+    empty_hint = gettext_lazy("The daily run issues the letters as they fall due.")
     importer = DeliveriesImporter
     export = LETTERS
     record_actions = (LetterPdf, Proof, RecordDelivery, ReplaceLetter)
@@ -138,20 +142,18 @@ class LetterAdmin(LongList, Register):
     fields = (
         ("number", "kind", "of_case"),
         ("issued_on", "amount", "progress"),
-        ("channel", "address"),
+        ("channel", "address", "batch"),
         "fingerprint",
     )
-    readonly_fields = ("of_case", "amount", "progress", "fingerprint")
+    readonly_fields = ("of_case", "batch", "amount", "progress", "fingerprint")
 
+    whose = holder_column("case.contract")
     of_case = link_column("case", gettext_lazy("case"))
+    batch = link_column("handover", gettext_lazy("batch"))
     amount = euro_column("principal", gettext_lazy("amount"))
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).defer("content", "terms")
-
-    @admin.display(description=gettext_lazy("customer"))
-    def whose(self, letter: Letter) -> str:
-        return two_lines(letter.case.contract.customer, letter.case.contract.point)
 
     @admin.display(description=gettext_lazy("state"))
     def progress(self, letter: Letter) -> str:

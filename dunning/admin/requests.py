@@ -2,8 +2,9 @@ from django.contrib import admin
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.columns import euro_column, link_column, two_lines
+from common.admin.columns import euro_column, link_column
 from common.admin.screens import Register
+from contracts.admin.columns import holder_column
 from dunning.models import Request
 from dunning.services.exports import REQUESTS
 from dunning.services.imports import OutcomesImporter
@@ -11,6 +12,7 @@ from dunning.services.imports import OutcomesImporter
 
 @admin.register(Request)
 class RequestAdmin(Register):
+    empty_hint = _("The daily run issues a request once a notified notice has run all its periods.")
     importer = OutcomesImporter
     export = REQUESTS
     list_display = ("number", "kind", "whose", "distributor", "requested_on", "progress")
@@ -27,16 +29,14 @@ class RequestAdmin(Register):
     fields = (
         ("number", "kind", "of_case"),
         ("requested_on", "distributor", "progress"),
-        ("debt", "reduction_first"),
+        ("debt", "reduction_first", "batch"),
     )
-    readonly_fields = ("of_case", "distributor", "progress", "debt")
+    readonly_fields = ("of_case", "distributor", "progress", "debt", "batch")
 
+    whose = holder_column("case.contract")
+    batch = link_column("handover", _("file"))
     of_case = link_column("case", _("case"))
     debt = euro_column("amount", _("noticed debt"))
-
-    @admin.display(description=_("customer"))
-    def whose(self, request: Request) -> str:
-        return two_lines(request.case.contract.customer, request.case.contract.point)
 
     @admin.display(description=_("distributor"))
     def distributor(self, request: Request) -> str:

@@ -31,6 +31,7 @@ class RunNow(Action):
 @admin.register(Run)
 class RunAdmin(Register):
     list_before_template = "dunning/parked.html"
+    empty_hint = gettext_lazy("No run yet. One starts by itself each morning at six.")
     list_actions = (RunNow,)
     list_display = ("day", "progress", "steps", "started_at", "author")
     list_display_links = None

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from billing.models import Allocation
+from billing.models import Allocation, PlanLine
 from common.bulk import grouped
 from common.money import format_euros, total
 from dunning.models import Case, Delivery, DeliveryResult, Event, Request, labels
@@ -75,8 +76,9 @@ def entries(case: Case, without: Sequence[str] = ()) -> list[Entry]:
 
 def _payments(case: Case) -> Iterator[Entry]:
     shares = Allocation.objects.filter(invoice__contract=case.contract_id, made_on__gte=case.opened_on)
-    if not case.is_open:
-        shares = shares.filter(made_on__lte=case.acted_on)
+    if not case.is_open:  # but the instalments that were agreed in it are still its story
+        planned = PlanLine.objects.filter(plan__agreed_on__range=(case.opened_on, case.acted_on))
+        shares = shares.filter(Q(made_on__lte=case.acted_on) | Q(invoice__in=planned.values("invoice")))
     shares = shares.select_related("payment__author", "invoice").order_by("pk")
     for (payment, day, is_undone), own in grouped(
         shares, lambda s: (s.payment, s.made_on, s.amount < 0)
@@ -144,6 +146,8 @@ def entry_of(event: Event) -> Entry:
 def _describe_delivery(entry: Entry, delivery: Delivery) -> None:
     if delivery.result:
         entry.title, entry.is_milestone = delivery.get_result_display(), True
-        entry.tone = "bad" if delivery.result == DeliveryResult.RETURNED else "info"
+        entry.tone = "info"
+    if delivery.result == DeliveryResult.RETURNED:
+        entry.icon, entry.tone = "keyboard_return", "bad"
     if delivery.correction:
         entry.title = _("Corrected: %(what)s") % {"what": entry.title}

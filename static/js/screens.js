@@ -9,10 +9,6 @@ document.addEventListener("submit", (event) => {
 window.addEventListener("pageshow", () => {
   document.querySelectorAll("[data-once]").forEach((form) => (form.ariaBusy = "false"));
 
-  // A long timeline opens on today.
-  const now = document.querySelector(".f-now");
-  if (now) now.parentElement.scrollLeft = now.offsetLeft - now.parentElement.clientWidth / 2;
-
   document.querySelector(".f-narrow :is(input:not([type=hidden]), select, textarea)")?.focus();
 });
 

@@ -70,7 +70,8 @@ def test_one_case_goes_from_import_to_suspension_to_payment_to_reactivation(page
     menu(page, "Pratiche")
     press(page, "Avvia l’elaborazione di oggi")
     expect(page.locator("#result_list tbody tr")).to_have_count(5)
-    expect(page.get_by_role("link", name="2 PEC ferme in uscita")).to_be_visible()
+    page.goto(page.url.replace("dunning/case/", ""))
+    expect(page.get_by_role("link", name="PEC ferme in uscita")).to_contain_text("2")
 
     menu(page, "Spedizioni")
     press(page, "Prepara il lotto")

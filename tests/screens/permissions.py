@@ -33,7 +33,7 @@ LOWEST = {
         dunning_letter_delivery dunning_letter_replace dunning_hold_lift dunning_handover
         dunning_handover_letters dunning_handover_requests dunning_handover_file dunning_run dunning_run_run
         billing_invoice_write-off billing_invoice_interest billing_payment_refund billing_adjustment
-        billing_item_pass-on billing_item_batch billing_item_waive billing_plan_cancel billing_rate
+        billing_item_pass-on billing_item_batch billing_item_waive billing_plan_cancel billing_plan_payment billing_rate
         billing_movement billing_movement_match billing_movement_assign billing_movement_identify
         billing_movement_batch billing_movement_split billing_movement_set-aside billing_movement_undo
         billing_debitbatch billing_debitbatch_new billing_debitbatch_file billing_debitbatch_failure

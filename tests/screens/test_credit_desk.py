@@ -91,6 +91,20 @@ def test_a_suggested_credit_is_assigned_undone_and_given_to_someone_found_by_sea
     assert Payment.objects.get(reversal=None).unallocated == 30
 
 
+def test_deciding_a_movement_leads_down_the_list_and_then_round_again(desk):
+    bottom, middle, top = (booked(credit(amount)) for amount in ("1", "2", "3"))
+    for decided, following in ((middle, bottom), (bottom, top)):
+        response = desk.client.post(url(decided, "set-aside"), {"reason": "giroconto"})
+        assert response.url == url(following, "change")
+
+
+def test_a_payment_warns_that_its_rest_may_go_to_another_supply(desk, story):
+    warning, form = "also owes on another supply", url(story.case, "payment")
+    assert warning not in desk.client.get(form).text
+    Story(gas=True, customer=story.contract.customer).bill()
+    assert warning in desk.client.get(form).text
+
+
 def test_a_split_must_add_up(desk, story):
     movement, other = booked(credit("130.01")), Story()
     theirs, code = other.bill("70"), other.contract.customer.code.lower()
@@ -155,8 +169,14 @@ def test_a_batch_is_made_credited_and_rejected(desk, story, set_today):
     debits.collect_due(day("2026-02-05"))
     assert (unpaid(story.invoice), Payment.objects.count()) == (["0.00"], 1)
 
-    desk.is_refused(batch, "failure", "required", debit=Debit.objects.get().pk)
-    desk.does(batch, "failure", debit=Debit.objects.get().pk, code="x" * 200)
+    reject = f"{url(batch, 'failure')}?debit={Debit.objects.get().end_to_end_id}"
+    assert (reject in desk.page(batch, q=story.invoice.number), reject in desk.page(batch, q="altri")) == (
+        True,
+        False,
+    )
+    desk.is_refused(batch, "failure", "required")
+    assert desk.client.post(f"{reject}0", {"code": "AM04"}).status_code == 404
+    assert desk.client.post(reject, {"code": "x" * 200}).status_code == 302
     assert unpaid(story.invoice) == ["100.00"]
 
 
@@ -171,6 +191,11 @@ def test_a_plan_is_agreed_and_cancelled(desk, story):
     assert "Next instalment" in desk.page(case)
     plan = Plan.objects.get()
     assert [str(each.amount) for each in plan.instalments.all()] == ["33.33", "33.33", "33.34"]
+    assert url(case, "payment") in desk.page(case)
+    desk.does(plan, "payment", amount="30", paid_on="02/02/2026", reference="RATA-1")
+    for record in (case, plan):
+        suggested = desk.client.get(url(record, "payment")).context["form"].initial
+        assert (str(suggested["amount"]), suggested["invoice"]) == ("3.33", story.invoice)
     desk.does(plan, "cancel")
     desk.is_refused(plan, "cancel", "already ended")
 

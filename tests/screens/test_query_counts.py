@@ -30,8 +30,8 @@ MOST_QUERIES = {
     },
     "credit": {
         "/admin/": 42,
-        QUEUE: 22,
-        QUEUE + "?q=prova": 24,
+        QUEUE: 12,
+        QUEUE + "?q=prova": 14,
         QUEUE + "{case}/change/": 46,
         INVOICES: 8,
         INVOICES + "?standing=overdue&q=prova": 10,
