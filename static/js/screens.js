@@ -26,12 +26,19 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 });
 
-// The filters take the focus as they open, and Escape gives it back.
-document.addEventListener("click", (event) => {
-  if (!event.target.closest("[x-on\\:click='filterOpen = true']")) return;
-  setTimeout(() => document.querySelector("#changelist-filter :is(a[href], input, select)")?.focus(), 50);
-});
-document.addEventListener("keydown", (event) => {
-  if (event.key !== "Escape" || !event.target.closest("#changelist-filter")) return;
-  document.querySelector("[x-on\\:click='filterOpen = true']").focus();
-});
+// These panels take the focus as they open, and Escape gives it back.
+const PANELS = {
+  "[x-on\\:click='filterOpen = true']": "#changelist-filter",
+  "[x-on\\:click^='openUserLinks =']": "[x-show='openUserLinks']",
+};
+for (const [opener, panel] of Object.entries(PANELS)) {
+  document.addEventListener("click", (event) => {
+    if (!event.target.closest(opener)) return;
+    setTimeout(() => document.querySelector(`${panel} :is(a, select)`)?.focus(), 100);
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || !event.target.closest(panel)) return;
+    document.body.click();
+    document.querySelector(opener).focus();
+  });
+}
