@@ -21,9 +21,9 @@ from contracts.models import Contract
 
 AT_MOST = 3
 # The baseline's time follows its rows, so it is taken on this many bills, and scaled.
-BASELINE_BILLS = 4_000
+BASELINE_BILLS = 3_000
 ROWS_A_STATEMENT = 500
-EARLIER_BILLS = (0, 6, 12, 24)
+EARLIER_BILLS = (0, 12, 24)
 FOLLOWED_CONTRACTS = 200
 CONTRACTS_IN_TWO_PASSES = 2_000
 
@@ -62,8 +62,8 @@ def _bare_seconds(month: date) -> float:
     return seconds * len(ids) / len(sample)
 
 
-def _against_bare(what: str, took: frame.Measure) -> frame.Row:
-    bills, bare = Bill.objects.count(), _bare_seconds(MONTH)
+def _against_bare(what: str, took: frame.Measure, month: date = MONTH) -> frame.Row:
+    bills, bare = Bill.objects.filter(run__month=month).count(), _bare_seconds(month)
     return frame.Row(what, bills, took, f"{bare:.2f} s, bare bulk_create", took.seconds / bare, AT_MOST)
 
 
@@ -136,9 +136,12 @@ def with_earlier_bills() -> Iterator[frame.Row]:
                 first = first or each
                 baseline = f"{first * 1000:.1f} ms a first bill"
                 yield frame.Row(f"Bills after {earlier} months of bills", bills, took, baseline, each / first)
+        # Only now, because the baseline leaves its rows among these contracts' bills.
+        yield _against_bare(f"Bills after {earlier} months of bills", took, month)
 
 
 def rows(sizes: Sequence[str]) -> Iterator[frame.Row]:
+    """Only the run itself is measured at full size."""
     measured = []
     for size in sizes:
         measured.append(in_one_pass(size))

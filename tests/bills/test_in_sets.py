@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from billing.models import Bill, Draft, Sending
+from billing.rules.bills.content import Issued
 from billing.rules.pricing import Tariffs
 from billing.rules.pricing.tariffs import Dated
 from billing.services.bills import earlier, runs
@@ -15,11 +16,31 @@ from tests.billed import Billed, stretch_tariffs
 from tests.story import day
 
 
+def outline(bill):
+    return [getattr(bill, name) for name in Issued.__annotations__]
+
+
 def test_a_bill_stored_long_ago_opens_the_same_from_its_json():
-    raw = Path(__file__).with_name("stored_bill.json").read_bytes()
-    content = Bill(data=json.loads(raw)).content
-    bill = earlier.EarlierBill(1, 1, content.kind, content.issued_on, content.first, content.last, False, raw)
-    assert bill.open() == content
+    data = json.loads(Path(__file__).with_name("stored_bill.json").read_bytes())
+    whole = Bill(data=data).content
+    parts = data["heading"]["point"]["supplied_from"], json.dumps(data["months"]), json.dumps(data["entries"])
+    opened = earlier.Opened(
+        earlier.EarlierBill(1, 1, whole.kind, whole.issued_on, whole.first, whole.last, None, *parts)
+    )
+    assert outline(opened) == outline(whole)
+
+
+@pytest.mark.django_db
+def test_only_the_latest_bill_comes_with_its_lines(django_assert_num_queries):
+    stretch_tariffs()
+    home = Billed(yearly_use=1200)
+    january, february = home.bill("2026-01").content, home.bill("2026-02").content
+    older, latest = map(earlier.Opened, earlier.of_contracts([home.pk])[home.pk])
+
+    with django_assert_num_queries(0):
+        assert (outline(latest), older.months) == (outline(february), january.months)
+    with django_assert_num_queries(1):
+        assert outline(older) == outline(january)
 
 
 @pytest.mark.django_db
@@ -37,10 +58,9 @@ def test_drafts_and_bills_written_in_bulk_are_whole(monkeypatch):
     assert home.draft.pk == drafted.pk
     runs.start_issuing(run, today)
 
-    (stored,) = earlier.of_contracts([home.pk])[home.pk]
-    assert stored.open() == home.latest.content
-    assert stored.open().entries == drafted.content.entries
-    assert stored.open().heading.customer.name == customer["name"]
+    stored = home.latest
+    assert outline(stored.content) == outline(drafted.content)
+    assert stored.content.heading.customer.name == customer["name"]
     assert Sending.objects.get(bill=stored.pk).message.recipient == "zoe@example.com"
     assert not Draft.objects.exists()
 

@@ -6,7 +6,7 @@ import pytest
 
 from billing.rules.metering.readings import Basis, intervals
 from billing.services.metering import readings
-from billing.services.metering.meters import of_contracts
+from billing.services.metering.meters import Meters
 from common.errors import Refusal
 from contracts.models import Contract
 from tests.metering.builders import TODAY, curve_file, dials, load, stored, supply, table
@@ -100,10 +100,10 @@ def test_a_reading_on_a_handover_day_closes_one_contract_and_opens_the_next(djan
     load(table(old.point, "31/12/2025;0", "01/02/2026;310", "28/02/2026;590", "05/03/2026;1"))
     load(curve_file({"27/02/2026": ["0,1"] * 96}), point=old.point.code)
     with django_assert_num_queries(3):
-        meters = of_contracts([old, new])
+        meters = Meters([old, new])
 
     def days(contract):
-        return sorted(f"{each.day:%d/%m}" for each in meters[contract.pk].readings)
+        return sorted(f"{each.day:%d/%m}" for each in meters.of(contract).readings)
 
     assert (days(old), days(new)) == (["31/01", "31/12"], ["28/02", "31/01"])
-    assert (len(meters[old.pk].curve), len(meters[new.pk].curve)) == (0, 1)
+    assert (len(meters.of(old).curve), len(meters.of(new).curve)) == (0, 1)

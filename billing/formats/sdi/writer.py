@@ -46,7 +46,7 @@ def document_type(content: Content) -> str:
 def write_invoice(content: Content, progressive: str, intents: Sequence[Intent] = ()) -> bytes:
     kind = document_type(content)
     if kind == CREDIT_NOTE:  # its type already says that the amounts are given back
-        content = replace(content, entries=tuple(replace(e, quantity=-e.quantity) for e in content.entries))
+        content = replace(content, entries=tuple(entry.undone() for entry in content.entries))
     if not content.entries:  # the schema wants a line
         content = replace(content, entries=(_nothing(content),))
 

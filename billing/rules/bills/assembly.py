@@ -71,7 +71,8 @@ def next_bill(facts: Facts, month: date, today: date, tables: Tables) -> Content
         and 0 <= content.to_pay < max(facts.terms.smallest_debt, CENT)
     ):
         return None
-    return replace(content, prescribed=_prescribed(content))
+    prescribed = _prescribed(content)
+    return replace(content, prescribed=prescribed) if prescribed else content
 
 
 def _kind(facts: Facts, new: Sequence[Month], *, has_ended: bool) -> Kind:
@@ -144,7 +145,7 @@ def credit_note(bill: Content, reason: str, today: date, payable: Payable | None
         kind=Kind.CREDIT_NOTE,
         number="",
         issued_on=today,
-        entries=tuple(replace(entry, quantity=-entry.quantity) for entry in bill.entries),
+        entries=tuple(entry.undone() for entry in bill.entries),
         payable=payable or Payable(due_on=today + (bill.payable.due_on - bill.issued_on)),
         stamp_duty=ZERO,
         deposit_change=-bill.deposit_change,

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
 
 from billing.rules.pricing import Supply
 from common.workdays import plus
@@ -32,9 +31,11 @@ class Changes:
     powers: Sequence[NewPower] = ()
 
     def cut(self, first: date, last: date) -> Iterator[tuple[date, date]]:
-        days = {each.since for each in self.offers} | {each.since for each in self.powers}
-        starts = sorted({first, *(day for day in days if first < day <= last), plus(last, 1)})
-        return ((start, plus(following, -1)) for start, following in pairwise(starts))
+        changes: list[NewOffer | NewPower] = [*self.offers, *self.powers]
+        for day in sorted({each.since for each in changes if first < each.since <= last}):
+            yield first, plus(day, -1)
+            first = day
+        yield first, last
 
     def on(self, day: date, offer_id: int, supply: Supply) -> tuple[int, Supply]:
         """For a day not yet billed, given the contract's first offer and the point's present power."""

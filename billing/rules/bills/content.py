@@ -5,7 +5,7 @@ Stored bills must always open, so a field is never renamed or dropped, and a new
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum, auto
@@ -74,6 +74,9 @@ class Entry:
     @property
     def amount(self) -> Decimal:
         return to_cents(self.quantity * self.unit_price)
+
+    def undone(self) -> "Entry":
+        return replace(self, quantity=-self.quantity)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,8 +162,33 @@ class Cancelled:
     reason: str
 
 
+class Issued:
+    """As much of a bill as later ones ask about. They ask for its `entries` only where they must."""
+
+    kind: str
+    issued_on: date
+    first: date
+    last: date
+    supplied_from: date
+    months: tuple[Month, ...]
+    entries: tuple[Entry, ...]
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    @property
+    def for_energy(self) -> Decimal:
+        """The priced months before VAT, without what is charged only once."""
+        return total(entry.amount for entry in self.entries if entry.month)
+
+    @property
+    def new_months(self) -> list[Month]:
+        return [month for month in self.months if not month.is_settlement]
+
+
 @dataclass(frozen=True, kw_only=True)
-class Content:
+class Content(Issued):
     kind: Kind
     number: str = ""  # a draft has none
     issued_on: date
@@ -182,6 +210,10 @@ class Content:
 
     def of(self, *groups: Group) -> Decimal:
         return total(entry.amount for entry in self.entries if entry.group in groups)
+
+    @cached_property
+    def supplied_from(self) -> date:
+        return self.heading.point.supplied_from
 
     @cached_property
     def vat_lines(self) -> list[VatLine]:
@@ -210,19 +242,6 @@ class Content:
     @property
     def to_debit(self) -> Decimal:
         return max(self.left_to_pay - self.prescribed, ZERO) if self.payable.mandate else ZERO
-
-    @property
-    def days(self) -> int:
-        return (self.last - self.first).days + 1
-
-    @property
-    def for_energy(self) -> Decimal:
-        """The priced months before VAT, without what is charged only once."""
-        return total(entry.amount for entry in self.entries if entry.month)
-
-    @property
-    def new_months(self) -> list[Month]:
-        return [month for month in self.months if not month.is_settlement]
 
     @property
     def settled_months(self) -> list[Month]:

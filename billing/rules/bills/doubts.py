@@ -26,9 +26,9 @@ def doubts(content: Content, facts: Facts) -> Iterator[Doubt]:
     amount = content.for_energy
     recent = [bill for bill in facts.earlier if bill.new_months][-RECENT_BILLS:]
     if recent:
-        # Against the dearest recent bill, so that each winter's gas is no surprise.
-        usual = max(bill.for_energy / bill.days for bill in recent) * content.days
-        if amount > max(TIMES_THE_USUAL * usual, usual + SMALL_CHANGE):
+        # Against every recent bill, so that each winter's gas is no surprise. The latest mostly settles it.
+        usual = (bill.for_energy / bill.days * content.days for bill in reversed(recent))
+        if all(amount > max(TIMES_THE_USUAL * each, each + SMALL_CHANGE) for each in usual):
             yield Doubt.HIGH
     elif facts.metering.declared and amount > SMALL_CHANGE:
         expected = facts.metering.declared * facts.metering.share_of_year(content.first, content.last)
@@ -38,7 +38,7 @@ def doubts(content: Content, facts: Facts) -> Iterator[Doubt]:
         yield Doubt.LARGE_CREDIT
     if content.prescribed:
         yield Doubt.PRESCRIBED
-    if facts.earlier and facts.earlier[-1].heading.point.supplied_from != facts.supply.starts_on:
+    if facts.earlier and facts.earlier[-1].supplied_from != facts.supply.starts_on:
         yield Doubt.START_MOVED
     if content.kind == Kind.SETTLEMENT and content.deposit_change:
         yield Doubt.DEPOSIT_AFTER_CLOSING

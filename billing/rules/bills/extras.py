@@ -1,15 +1,15 @@
 """What goes on a bill besides the priced months."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from typing import Any
 
 from billing.rules import deposit_interest
 from billing.rules.bills import periods, vat
-from billing.rules.bills.content import FINAL, Content, Entry, Group, Kind, Month, Nature
+from billing.rules.bills.content import FINAL, Entry, Group, Issued, Kind, Month, Nature
 from billing.rules.bills.facts import Facts, Tables
 from billing.rules.bills.months import netted
 from billing.rules.pricing import Use
@@ -65,9 +65,9 @@ class Extras:
 
     def _tv_licence(self) -> Iterator[Entry]:
         """An instalment falls due on the first day of each month from January to October."""
-        unsupplied = {month.first for month in self.given_back}
-        charged = (entry for entry in self.facts.charged if entry.group == Group.TV_LICENCE)
-        yield from netted(_undone(entry) for entry in charged if entry.first in unsupplied)
+        if unsupplied := {month.first for month in self.given_back}:
+            charged = (entry for entry in _lines(self.facts.earlier) if entry.group == Group.TV_LICENCE)
+            yield from netted(entry.undone() for entry in charged if entry.first in unsupplied)
         for month in self.months if self.facts.pays_tv_licence else ():
             if month.first.day == 1 and month.first.month in TV_LICENCE_MONTHS:
                 yearly = self.tables.tariffs.rate(month.first, "canone_tv")
@@ -133,13 +133,13 @@ class Extras:
     def _paid_for_closing(self) -> Decimal:
         """An end that moves later brings a second closing bill, but the supply still closes only once."""
         final = takewhile(lambda bill: bill.kind in FINAL, reversed(self.facts.earlier))
-        return -total(entry.amount for bill in final for entry in bill.entries if entry.label == LATE_CLOSING)
+        return -total(entry.amount for entry in _lines(final) if entry.label == LATE_CLOSING)
 
     def _clawback(self, priced: Sequence[Entry]) -> list[Entry]:
         """What is due now, less what earlier bills took: the premiums and the end can both change."""
         facts = self.facts
-        premiums = [entry for entry in (*facts.charged, *priced) if entry.is_premium]
-        taken = [entry for entry in premiums if entry.group == Group.OTHER]
+        since_closing = dropwhile(lambda bill: bill.kind not in FINAL, facts.earlier)
+        taken = [entry for entry in _lines(since_closing) if entry.is_premium and entry.group == Group.OTHER]
         offer_id, supply = facts.changes.on(self.latest.last, facts.offer_id, facts.supply)
         has_left = self.kind in FINAL and not facts.leaves_freely
         is_due = has_left and self.tables.offers[offer_id].claws_back(
@@ -148,6 +148,8 @@ class Extras:
             medium_voltage=facts.supply.voltage == "MT",
             public_lighting=facts.is_public_lighting,
         )
+        charged = (*_lines(facts.earlier), *priced) if is_due else ()
+        premiums = [entry for entry in charged if entry.is_premium and entry.group != Group.OTHER]
         given = [
             replace(
                 entry,
@@ -157,9 +159,9 @@ class Extras:
                 is_settlement=False,
             )
             for entry in premiums
-            if is_due and entry.group != Group.OTHER and entry.first >= (supply.offer_since or date.min)
+            if entry.first >= (supply.offer_since or date.min)
         ]
-        return netted(map(_undone, (*given, *taken)))
+        return netted(entry.undone() for entry in (*given, *taken))
 
     def _deposit(self) -> Iterator[Entry]:
         # With what this same bill charges or waives, so that nothing stays held or goes back twice.
@@ -187,11 +189,11 @@ class Extras:
         return [duty] if outside > STAMP_DUTY_ABOVE else []
 
 
-def _undone(entry: Entry) -> Entry:
-    return replace(entry, quantity=-entry.quantity)
+def _lines(bills: Iterable[Issued]) -> Iterator[Entry]:
+    return (entry for bill in bills for entry in bill.entries)
 
 
-def _stood_for(bill: Content, end: date) -> bool:
+def _stood_for(bill: Issued, end: date) -> bool:
     """A closing bill with no new days shows those that it recalculates, which may stop short of the end."""
     return bill.first <= end <= bill.last or (
         bill.kind == Kind.CLOSING and not bill.new_months and end < bill.issued_on

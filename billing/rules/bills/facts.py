@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from billing.rules.bills.changes import Changes
-from billing.rules.bills.content import Content, Entry, Month, Payable
+from billing.rules.bills.content import Entry, Issued, Month, Payable
 from billing.rules.bills.heading import Heading
 from billing.rules.bills.periods import Cycle
 from billing.rules.interest import Rates
@@ -80,8 +80,8 @@ class Facts:
     terms: BillTerms
     metering: Metering
     billed_from: date
-    earlier: Sequence[Content] = ()  # the bills that stand, oldest first
-    cancelled: Sequence[Content] = ()
+    earlier: Sequence[Issued] = ()  # the bills that stand, oldest first
+    cancelled: Sequence[Issued] = ()
     waiting: Sequence[Waiting] = ()
     declarations: Sequence[tuple[str, Period]] = ()  # by the name of `Supply`'s flag, or "vat_exempt"
     bonuses: Sequence[tuple[Period, Decimal]] = ()
@@ -102,7 +102,7 @@ class Facts:
         """Each billed month as it was last priced, by its first day."""
         return dict(sorted({month.first: month for bill in self.earlier for month in bill.months}.items()))
 
-    @property
+    @cached_property
     def first_unbilled(self) -> date:
         ends = [month.last for month in self.billed.values() if month.pieces]
         return max(plus(max(ends), 1), self.supply.starts_on) if ends else self.billed_from
@@ -111,13 +111,10 @@ class Facts:
     def brought_forward(self) -> tuple[date, date] | None:
         """The days before the first billed one, if the supply turns out to have begun earlier."""
         first = min((month.first for month in self.billed.values() if month.pieces), default=None)
-        if first is None or first not in {bill.heading.point.supplied_from for bill in self.earlier}:
+        if first is None or first not in {bill.supplied_from for bill in self.earlier}:
             return None  # the days before it were billed elsewhere
         return Period(self.billed_from, self.cycle.supply_ends_on).shared_with(date.min, plus(first, -1))
 
-    @cached_property
-    def charged(self) -> list[Entry]:
-        return [entry for bill in self.earlier for entry in bill.entries]
-
     def charged_for(self, month: date) -> list[Entry]:
-        return [entry for entry in self.charged if entry.month == month]
+        priced_it = (bill for bill in self.earlier if any(each.first == month for each in bill.months))
+        return [entry for bill in priced_it for entry in bill.entries if entry.month == month]

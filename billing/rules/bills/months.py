@@ -97,15 +97,19 @@ def _again(facts: Facts, old: Month, first: date, last: date, standing: Sequence
 
 def _sharing_limits(months: Sequence[Month]) -> Iterator[Month]:
     """The excise's limits are for a whole month, so the parts that a change cuts share them by their use."""
-    for _month, same in groupby(months, lambda month: month_end(month.first)):
+    for _month, same in groupby(months, lambda month: month.first.replace(day=1)):
         parts = list(same)
-        used = sum((part.total for part in parts), Decimal(0))
-        is_cut = len({(part.supply.offer_since, part.supply.power_kw) for part in parts}) > 1
-        supplied = Decimal((parts[-1].last - parts[0].first).days + 1) / month_end(parts[0].first).day
         for part in parts:
-            is_shared = is_cut and used and not part.supply.is_gas
-            share = supplied * part.total / used if is_shared else None
+            share = _share_of_limits(part, parts)
             yield part if share == part.share_of_limits else replace(part, share_of_limits=share)
+
+
+def _share_of_limits(part: Month, parts: Sequence[Month]) -> Decimal | None:
+    is_cut = len({(each.supply.offer_since, each.supply.power_kw) for each in parts}) > 1
+    if not is_cut or part.supply.is_gas or not (used := sum(each.total for each in parts)):
+        return None
+    supplied = Decimal((parts[-1].last - parts[0].first).days + 1) / month_end(part.first).day
+    return supplied * part.total / used
 
 
 def _known(pieces: Sequence[Piece]) -> list[object]:
@@ -121,8 +125,8 @@ def _used_before(facts: Facts, first: date, standing: Sequence[Month]) -> Decima
     """The calendar year's Smc so far, with those that were billed elsewhere."""
     if not facts.supply.is_gas:
         return Decimal(0)
-    if earlier := [month for month in standing if month.pieces and month.first.year == first.year]:
-        return earlier[-1].used_before + earlier[-1].total
+    if standing and standing[-1].first.year == first.year:
+        return standing[-1].used_before + standing[-1].total
     pieces = facts.metering.pieces(max(date(first.year, 1, 1), facts.supply.starts_on), plus(first, -1))
     if first in facts.billed and any(piece.basis.is_ours for piece in pieces):
         return facts.billed[first].used_before
@@ -149,7 +153,7 @@ def entries(facts: Facts, month: Month, tables: Tables) -> list[Entry]:
     priced = _priced(facts, month, tables)
     if not month.is_settlement:
         return priced
-    undone = [replace(entry, quantity=-entry.quantity) for entry in facts.charged_for(month.first)]
+    undone = [entry.undone() for entry in facts.charged_for(month.first)]
     return [replace(entry, is_settlement=True) for entry in netted([*priced, *undone])]
 
 

@@ -70,10 +70,10 @@ def draft(run: BillingRun, contract: Contract, gathered: Gathered, previous: Dra
 
 def _may_be_due(contract: Contract, gathered: Gathered) -> bool:
     """Asked first, so that a contract is never parked in a month in which it has no bill."""
-    through = gathered.cycle(contract).billable_through(gathered.month)
+    through = gathered.cycles[contract.pk].billable_through(gathered.month)
     standing = [bill for bill in gathered.bills[contract.pk] if not bill.is_cancelled]
     if not standing:
-        return through >= gathered.billed_from(contract)
+        return through >= gathered.billed_from[contract.pk]
     has_ended = contract.ends_on is not None and contract.ends_on <= month_end(gathered.month)
     # A closing bill's days may be ones that it gave back, so they don't say how far billing has got.
     return has_ended or standing[-1].kind in FINAL or through > standing[-1].last

@@ -1,4 +1,4 @@
-"""Reading a chunk of contracts' facts, in a fixed number of queries."""
+"""Reading a chunk of contracts' facts, with one query for each kind of record."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -122,8 +122,6 @@ class Gathered:
         self.mandates = _by(Mandate.objects.filter(revoked_on=None), "customer_id", customer_ids)
         point_ids = [contract.point_id for contract in self.contracts]
         self.held = _by(Reading.objects.filter(state=Reading.State.HELD), "point_id", point_ids)
-        peaks = Reading.objects.filter(state=Reading.State.ACCEPTED).exclude(peak_kw=None)
-        self.peaks = _by(peaks.only("point_id", "read_on", "peak_kw"), "point_id", point_ids)
         changes = PriceChange.objects.live().order_by("effective_on", "pk")
         self.price_changes = grouped(
             fetch(changes.select_related("old_offer", "new_offer"), "contract_id", contract_ids),
@@ -136,7 +134,9 @@ class Gathered:
         ended = [contract.pk for contract in self.contracts if contract.ends_on]
         self.handed_on = _by(volture, "old_contract_id", ended)
         self.endings = _by(Ending.objects.filter(state__in=IN_EFFECT), "contract_id", ended)
-        since = min(map(self.billed_from, self.contracts), default=month)
+        self.cycles = {contract.pk: self._cycle(contract) for contract in self.contracts}
+        self.billed_from = {contract.pk: self._billed_from(contract) for contract in self.contracts}
+        since = min(self.billed_from.values(), default=month)
         imported = Invoice.objects.filter(bill=None, is_deposit=False, issued_on__gt=since)
         self.imported = _by(imported.only("contract_id", "number", "issued_on"), "contract_id", contract_ids)
         self.tables = self._tables(since)
@@ -144,10 +144,10 @@ class Gathered:
     def _tables(self, since: date) -> Tables:
         first = min([since, *(bills[0].first for bills in self.bills.values())]).replace(day=1)
         last = max([month_end(self.month), *(bills[-1].last for bills in self.bills.values())])
-        has_curves = self.meters.has_curves or not all(each.point.is_electricity for each in self.contracts)
+        is_by_day = self.meters.has_curves or not all(each.point.is_electricity for each in self.contracts)
         return Tables(
             {pk: offer.prices for pk, offer in self.offers.items()},
-            indices.market(first, month_end(last), daily=has_curves),
+            indices.market(first, month_end(last), daily=is_by_day),
             tariffs.load(first, last),
             rates.current(),
         )
@@ -160,23 +160,25 @@ class Gathered:
         later = (each.old_offer_id for each in firm if each.effective_on > day)
         return self.offers[next(later, firm[-1].new_offer_id if firm else contract.offer_id) or 0]
 
-    def _power(self, contract: Contract, day: date) -> dict[str, Any]:
-        """Committed and available, by their names in a heading."""
+    def _power(self, contract: Contract, day: date) -> tuple[Decimal | None, Decimal | None]:
+        """Committed and available."""
         later = [each for each in self.power_changes[contract.point_id] if each.effective_on > day]
         if later:
-            return {"power_kw": later[0].old_power_kw, "available_kw": later[0].old_available_kw}
-        return {"power_kw": contract.point.power_kw, "available_kw": contract.point.available_kw}
+            return later[0].old_power_kw, later[0].old_available_kw
+        return contract.point.power_kw, contract.point.available_kw
 
-    def cycle(self, contract: Contract) -> Cycle:
+    def _cycle(self, contract: Contract) -> Cycle:
         day = month_end(self.month)
         frequency = Frequency(self._offer(contract, day).frequency)
-        return Cycle(frequency, self._power(contract, day)["available_kw"], contract.ends_on)
+        _committed, available = self._power(contract, day)
+        return Cycle(frequency, available, contract.ends_on)
 
-    def billed_from(self, contract: Contract) -> date:
-        return max(contract.starts_on, contract.billed_from or self.cycle(contract).start_of(self.first_run))
+    def _billed_from(self, contract: Contract) -> date:
+        since = contract.billed_from or self.cycles[contract.pk].start_of(self.first_run)
+        return max(contract.starts_on, since)
 
     def facts(self, contract: Contract) -> Facts:
-        offer, terms, cycle = self._offer(contract, date.min), contract.terms, self.cycle(contract)
+        offer, terms, cycle = self._offer(contract, date.min), contract.terms, self.cycles[contract.pk]
         supply, bills = heading.supply_of(contract), self.bills[contract.pk]
         if firm := self._firm(contract):
             supply = replace(supply, options=frozenset(firm[0].old_options))
@@ -185,7 +187,7 @@ class Gathered:
             heading=Heading(
                 self.seller,
                 heading.customer_of(contract.customer),
-                replace(heading.point_of(contract), **self._power(contract, through)),
+                heading.point_of(contract, *self._power(contract, through)),
                 self._worded(*changes.on(through, offer.pk, supply), through),
             ),
             payable=self._payable(contract),
@@ -201,9 +203,9 @@ class Gathered:
                 smallest_debt=terms.smallest_debt,
             ),
             metering=self.meters.of(contract),
-            billed_from=self.billed_from(contract),
-            earlier=[bill.open() for bill in bills if not bill.is_cancelled],
-            cancelled=[bill.open() for bill in bills if bill.is_cancelled],
+            billed_from=self.billed_from[contract.pk],
+            earlier=[earlier.Opened(bill) for bill in bills if not bill.is_cancelled],
+            cancelled=[earlier.Opened(bill) for bill in bills if bill.is_cancelled],
             waiting=[_waiting(item) for item in self.waiting[contract.pk]],
             declarations=[
                 (DECLARED[each.kind], _period(each))
@@ -217,7 +219,7 @@ class Gathered:
                 if each.point.commodity != offer.commodity
             ],
             deposits=list(self._deposits(contract)),
-            peaks=[(each.read_on, each.peak_kw) for each in self.peaks[contract.point_id] if each.peak_kw],
+            peaks=self.meters.peaks(contract),
             pays_tv_licence=contract.pays_tv_licence,
             in_arrears=any(each.unpaid_supply and not each.is_deposit for each in self.overdue[contract.pk]),
             start_known_on=min((each.opened_on for each in self.taken_over[contract.pk]), default=date.min),
@@ -226,7 +228,7 @@ class Gathered:
             is_small=contract.customer.is_small(self.month),
             is_public_lighting=contract.point.is_public_lighting,
         )
-        self._check(contract, facts)
+        self._check(contract, facts, through)
         return self._with_news(contract, facts, through)
 
     def _changes(self, contract: Contract) -> Changes:
@@ -268,10 +270,12 @@ class Gathered:
             *messages.of_cuts(self.tables.offers[offer_id], supply, first, last, left_on),
             *messages.of_power(self.power_changes[contract.point_id], first, last),
         )
+        if not (former or news):
+            return facts
         return replace(facts, heading=replace(facts.heading, former_offers=former), messages=news)
 
-    def _check(self, contract: Contract, facts: Facts) -> None:
-        days = facts.first_unbilled, facts.cycle.billable_through(self.month)
+    def _check(self, contract: Contract, facts: Facts, last: date) -> None:
+        days = facts.first_unbilled, last
         if any(
             not _is_whole(each) and _period(each).shared_with(*days)
             for each in self.declarations[contract.pk]

@@ -52,19 +52,12 @@ def customer_of(customer: Customer) -> heading.Customer:
     )
 
 
-def point_of(contract: Contract) -> heading.Point:
+def point_of(contract: Contract, power_kw: Decimal | None, available_kw: Decimal | None) -> heading.Point:
     point = contract.point
-    copied = (
-        "code",
-        "meter",
-        "voltage",
-        "power_kw",
-        "available_kw",
-        "meter_class",
-        "volume_coefficient",
-        "calorific_value",
-    )
+    copied = ("code", "meter", "voltage", "meter_class", "volume_coefficient", "calorific_value")
     return heading.Point(
+        power_kw=power_kw,
+        available_kw=available_kw,
         is_gas=not point.is_electricity,
         address=_address(point),
         distributor=point.distributor.name,

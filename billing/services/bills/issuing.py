@@ -13,8 +13,8 @@ from billing.models.bill import stored
 from billing.rules.bills import assembly
 from billing.rules.bills.content import Content, Group
 from billing.services.bills import gather
+from billing.services.bolletta import delivery
 from billing.services.receivables import interest, items, ledger
-from billing.signals import bills_issued
 from common import clock
 from common.bulk import fetch, insert, save_all
 from common.errors import Refusal
@@ -27,11 +27,13 @@ BILLS, CREDIT_NOTES = "BOL", "NC"
 
 
 def refuse_if_numbers_are_taken(today: date) -> None:
-    ours = f"^({BILLS}|{CREDIT_NOTES})-{today.year}-[0-9]{{6}}$"
-    invoices = Invoice.objects.filter(bill=None, number__regex=ours)
-    if clash := invoices.first() or Payment.objects.filter(bill=None, reference__regex=ours).first():
-        message = _("The imported invoice %(number)s has a number of the series that our own bills use.")
-        raise Refusal(message % {"number": clash})
+    """A year's series has six digits, and more once those run out."""
+    for series in (f"{BILLS}-{today.year}-", f"{CREDIT_NOTES}-{today.year}-"):
+        ours = f"^{series}[0-9]{{6,}}$"
+        invoices = Invoice.objects.filter(bill=None, number__regex=ours)
+        if clash := invoices.first() or Payment.objects.filter(bill=None, reference__regex=ours).first():
+            message = _("The imported invoice %(number)s has a number of the series that our own bills use.")
+            raise Refusal(message % {"number": clash})
 
 
 def issue(drafts: Sequence[Draft], today: date, author: User | None) -> list[Bill]:
@@ -111,7 +113,7 @@ def _post(bills: Sequence[Bill], series: str, today: date, author: User | None) 
         bill.to_pay, bill.to_debit, bill.data = content.to_pay, content.to_debit, stored(content)
         bill.lacks_actual_readings = content.no_actual_reading_since is not None
     insert(bills)
-    bills_issued.send(Bill, bills=bills, today=today)
+    delivery.queue(bills, today)
 
 
 def _invoice(bill: Bill) -> Invoice:

@@ -22,7 +22,8 @@ from contracts.models import Customer
 State = Message.State
 
 
-def on_bills_issued(bills: Sequence[Bill], today: date, **kwargs: Any) -> None:
+def queue(bills: Sequence[Bill], today: date) -> None:
+    """In the transaction that issues them. Their PDFs are made after it."""
     messages = {
         bill.pk: _message(bill.content, bill.content.heading.customer.email, today)
         for bill in bills

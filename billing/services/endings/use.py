@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.rules.metering.consumption import HISTORY_DAYS, Metering
 from billing.rules.metering.readings import Backwards, intervals
-from billing.services.metering.meters import of_contracts
+from billing.services.metering.meters import Meters
 from common.money import total
 from common.workdays import plus
 from contracts.models import Contract
@@ -16,7 +16,7 @@ from contracts.models import Contract
 
 def meter_of(contract: Contract) -> Metering:
     """Readings that contradict each other show nothing, so they are left out."""
-    meter = of_contracts([contract])[contract.pk]
+    meter = Meters([contract]).of(contract)
     try:
         intervals(meter.readings)
     except Backwards:

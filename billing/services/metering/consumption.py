@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from billing.rules.metering.consumption import Metering, NothingToEstimateFrom, Piece, added, months
 from billing.rules.metering.readings import Basis
-from billing.services.metering.meters import of_contracts
+from billing.services.metering.meters import Meters
 from contracts.models import SupplyPoint
 from contracts.rules.bands import Band
 
@@ -27,13 +27,13 @@ class Month:
 def monthly(point: SupplyPoint, first: date, last: date) -> list[Month]:
     """Over all the point's contracts. Raises `Backwards` if two actual readings contradict."""
     contracts = list(point.contracts.select_related("point"))
-    meters = of_contracts(contracts)
+    meters = Meters(contracts)
+    supplies = [(contract, meters.of(contract)) for contract in contracts]
     found = []
     for start, end in months(first, last):
         pieces: list[Piece] = []
         measured = []
-        for contract in contracts:
-            meter = meters[contract.pk]
+        for contract, meter in supplies:
             own = _pieces(meter, max(start, contract.starts_on), min(end, contract.ends_on or end))
             if real := [piece for piece in own if not piece.basis.is_estimate]:
                 measured.append(meter.amounts(real))

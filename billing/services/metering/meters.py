@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -16,6 +16,16 @@ from billing.rules.metering.readings import Basis
 from common.bulk import fetch, grouped
 from common.workdays import plus
 from contracts.models import Contract, SupplyPoint
+
+
+class Supplied(NamedTuple):
+    """One of a point's contracts."""
+
+    pk: int
+    point_id: int
+    starts_on: date
+    ends_on: date | None
+    is_rebuilt: bool
 
 
 class Meters:
@@ -31,7 +41,8 @@ class Meters:
         marked: QuerySet[Any] = Contract.objects.annotate(
             is_rebuilt=Exists(standing.filter(contract=OuterRef("pk")))
         )
-        supplies = fetch(marked.only("point_id", "starts_on", "ends_on"), "point_id", point_ids)
+        rows = marked.values_list(*Supplied._fields)
+        supplies = [Supplied(*row) for row in fetch(rows, "point_id", point_ids)]
         self.on_point = grouped(supplies, lambda supply: supply.point_id)
         frauds = fetch(standing, "contract_id", [supply.pk for supply in supplies if supply.is_rebuilt])
         self.rebuilt = grouped(frauds, lambda each: each.contract_id)
@@ -53,14 +64,12 @@ class Meters:
             is_single_rate=contract.point.bands == SupplyPoint.Bands.SINGLE,
         )
 
-
-def of_contracts(contracts: Sequence[Contract]) -> dict[int, Metering]:
-    meters = Meters(contracts)
-    return {contract.pk: meters.of(contract) for contract in contracts}
+    def peaks(self, contract: Contract) -> list[tuple[date, Decimal]]:
+        return [(row.read_on, row.peak_kw) for row in self.read[contract.point_id] if row.peak_kw]
 
 
 def _readings(
-    contract: Contract, rows: Sequence[Reading], on_point: Sequence[Contract]
+    contract: Contract, rows: Sequence[Reading], on_point: Sequence[Supplied]
 ) -> list[readings.Reading]:
     """From the eve of the supply through the first actual reading that closes it."""
     eve = plus(contract.starts_on, -1)
