@@ -34,16 +34,19 @@ class Immutable:
 
     def triggers(self, model: type[models.Model]) -> Iterator[Trigger]:
         differs = "IS NOT" if connection.vendor == "sqlite" else "IS DISTINCT FROM"
-        changes = []
+        changes = {}
         for field in model._meta.concrete_fields:
             change = f'NEW."{field.column}" {differs} OLD."{field.column}"'
             if field.name in self.write_once:
-                changes.append(f'(OLD."{field.column}" IS NOT NULL AND {change})')
+                changes[field.column] = f'(OLD."{field.column}" IS NOT NULL AND {change})'
             elif field.name not in self.mutable:
-                changes.append(change)
+                changes[field.column] = change
         is_frozen = f'OLD."{self.once_set}" IS NOT NULL' if self.once_set else "TRUE"
-        is_change = f"{is_frozen} AND ({' OR '.join(changes)}) AND NOT EXISTS (SELECT 1 FROM common_erasure)"
-        yield Trigger("update", "UPDATE", is_change, "rows never change")
+        any_change = " OR ".join(changes.values())
+        is_change = f"{is_frozen} AND ({any_change}) AND NOT EXISTS (SELECT 1 FROM common_erasure)"
+        # Named, so that an update of the other columns doesn't pay for the test.
+        columns = ", ".join(f'"{column}"' for column in changes)
+        yield Trigger("update", f"UPDATE OF {columns}", is_change, "rows never change")
         yield Trigger("delete", "DELETE", is_frozen, "rows are never deleted")
 
 

@@ -1,10 +1,10 @@
 """Where a payment goes."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Part(StrEnum):
@@ -18,8 +18,7 @@ class Part(StrEnum):
 _PART_ORDER = {part: position for position, part in enumerate(Part)}
 
 
-@dataclass(frozen=True)
-class Owed:
+class Owed(NamedTuple):
     invoice_id: int
     part: Part
     amount: Decimal
@@ -27,15 +26,13 @@ class Owed:
     is_gas: bool
 
 
-@dataclass(frozen=True)
-class Credit:
+class Credit(NamedTuple):
     payment_id: int
     amount: Decimal
     invoice_id: int | None = None  # the invoice that it names
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(NamedTuple):
     payment_id: int
     invoice_id: int
     part: Part
@@ -59,19 +56,16 @@ def allocate(credits: Sequence[Credit], debts: Iterable[Owed], today: date) -> l
             debt.invoice_id,
         ),
     )
-    owed = {debt: debt.amount for debt in queue}
-    left = {credit: credit.amount for credit in credits}
+    owed = [debt.amount for debt in queue]
+    left = [credit.amount for credit in credits]
     shares = []
-
-    def pay(credit: Credit, targets: Iterable[Owed]) -> None:
-        for debt in targets:
-            if amount := min(left[credit], owed[debt]):
-                left[credit] -= amount
-                owed[debt] -= amount
-                shares.append(Share(credit.payment_id, debt.invoice_id, debt.part, amount))
-
-    for credit in credits:
-        pay(credit, (debt for debt in queue if debt.invoice_id == credit.invoice_id))
-    for credit in credits:
-        pay(credit, queue)
+    for only_the_named in (True, False):
+        for turn, credit in enumerate(credits):
+            for place, debt in enumerate(queue):
+                if only_the_named and debt.invoice_id != credit.invoice_id:
+                    continue
+                if amount := min(left[turn], owed[place]):
+                    left[turn] -= amount
+                    owed[place] -= amount
+                    shares.append(Share(credit.payment_id, debt.invoice_id, debt.part, amount))
     return shares

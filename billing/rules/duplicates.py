@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+# How far apart a movement and a payment recorded by hand, or a batch's day, can be and still be one thing.
+NEAR_DAYS = 7
+
 
 @dataclass(frozen=True)
 class Marks:

@@ -28,8 +28,9 @@ def validate_vat_number(value: str) -> None:
 
 
 def validate_point_code(value: str) -> None:
-    message = _("%(value)s is neither a POD (IT, 3 digits, E, 8 or 9 characters) nor a PDR (14 digits).")
-    _require(points.is_pod(value) or points.is_pdr(value), message, value)
+    if not (points.is_pod(value) or points.is_pdr(value)):  # translating costs more than checking
+        message = _("%(value)s is neither a POD (IT, 3 digits, E, 8 or 9 characters) nor a PDR (14 digits).")
+        raise ValidationError(message, params={"value": value})
 
 
 def validate_postcode(value: str) -> None:

@@ -1,10 +1,9 @@
 import random
-from datetime import date
 from decimal import Decimal
 
 import pytest
 
-from billing.rules.matching import Book, Clue, KnownInvoice, KnownPayer, Portion
+from billing.rules.matching import Book, Clue, Invoices, KnownPayer, Portion
 
 ADA, BRUNO, FORNO, DINO = 1, 2, 3, 4
 ADAS_IBAN, BRUNOS_IBAN, JOINT_IBAN = (f"IT60X054281110100000012345{digit}" for digit in "678")
@@ -20,7 +19,11 @@ PAYERS = [
 
 def invoice(id, number, customer_id, total, unpaid=None):
     left = Decimal(total if unpaid is None else unpaid)
-    return KnownInvoice(id, number, customer_id, left, Decimal(total), date(2026, 1, 1 + id % 28))
+    return id, number, customer_id, int(left * 100), int(Decimal(total) * 100)
+
+
+def book_of(invoices, payers):
+    return Book(Invoices(invoices), payers)
 
 
 INVOICES = [
@@ -36,7 +39,7 @@ INVOICES = [
 
 @pytest.fixture
 def book():
-    return Book(INVOICES, PAYERS)
+    return book_of(INVOICES, PAYERS)
 
 
 def sure(book, amount, text="", **more):
@@ -165,14 +168,14 @@ def test_clues_that_point_at_two_customers_are_never_sure(book, amount, text, mo
 
 
 def test_a_number_broken_by_a_line_end_does_not_pay_the_invoice_that_it_starts_with():
-    book = Book([invoice(1, "2026/123", ADA, "10"), invoice(2, "2026/12345", BRUNO, "20")], PAYERS)
+    book = book_of([invoice(1, "2026/123", ADA, "10"), invoice(2, "2026/12345", BRUNO, "20")], PAYERS)
     assert sure(book, "20", "fattura 2026/123 45") == [(BRUNO, 2)]
     assert suggested(book, "5", "fattura 2026/123 45") == [BRUNO]
     assert ADA in suggested(book, "10", "fattura 2026/123 45")
 
 
 def test_a_point_that_changed_hands_needs_the_name():
-    book = Book(INVOICES, [*PAYERS, KnownPayer(9, "C000900", "Eva Riva", point_codes=("IT001E12345678",))])
+    book = book_of(INVOICES, [*PAYERS, KnownPayer(9, "C000900", "Eva Riva", point_codes=("IT001E12345678",))])
     assert set(suggested(book, "30", "IT001E12345678")) == {ADA, 9}
     assert sure(book, "30", "IT001E12345678", counterparty="Riva Eva") == [(9, None)]
 
@@ -203,7 +206,7 @@ def test_money_going_out_is_never_sure(book):
 
 def test_at_most_ten_candidates_are_given_with_the_likeliest_first():
     payers = [KnownPayer(n, f"K{n:05}", f"Cliente{'abcdefghijklmnopqrst'[n]} Bis") for n in range(20)]
-    book = Book([invoice(n, f"2026/{n + 100:04}", n, "25") for n in range(20)], payers)
+    book = book_of([invoice(n, f"2026/{n + 100:04}", n, "25") for n in range(20)], payers)
     customers = suggested(book, "25", counterparty="Clientet Bis")
     assert (len(customers), customers[0]) == (10, 19)
 
@@ -212,10 +215,10 @@ def test_no_slip_of_one_digit_surely_pays_a_stranger():
     dice = random.Random(1)
     amounts = dice.sample(range(2000, 40000), 1000)
     invoices = [invoice(n, f"2026/{n:04}", n, Decimal(cents) / 100) for n, cents in enumerate(amounts)]
-    book = Book(invoices, [KnownPayer(n, f"K{n:05}", "") for n in range(1000)])
-    for meant in invoices:
+    book = book_of(invoices, [KnownPayer(n, f"K{n:05}", "") for n in range(1000)])
+    for _id, number, customer_id, cents, _total in invoices:
         place = dice.randrange(5, 9)
-        typed = meant.number[:place] + dice.choice(["", *"0123456789"]) + meant.number[place + 1 :]
-        match = book.match(meant.unpaid, f"fattura {typed}")
-        assert {each.customer_id for each in match.sure} <= {meant.customer_id}, typed
-        assert meant.customer_id in [each.customer_id for each in match.candidates], typed
+        typed = number[:place] + dice.choice(["", *"0123456789"]) + number[place + 1 :]
+        match = book.match(Decimal(cents) / 100, f"fattura {typed}")
+        assert {each.customer_id for each in match.sure} <= {customer_id}, typed
+        assert customer_id in [each.customer_id for each in match.candidates], typed

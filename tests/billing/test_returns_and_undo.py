@@ -1,20 +1,21 @@
 """Money that comes in, goes back, and is decided again still counts exactly once."""
 
 from decimal import Decimal
+from functools import partial
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from billing.models import Adjustment, Debit, Movement, Payment
+from billing.models import Adjustment, Debit, Movement, Payment, Statement
 from billing.rules.matching import Portion
 from billing.services.bank import debits, proceeds, reconciliation
 from billing.services.receivables import adjustments, checks, ledger
 from common.errors import Refusal
 from contracts.models import Customer
 from dunning.models import Parked
-from dunning.services import advance
+from dunning.services import runs
 from tests.bank import camt, credit, items_of, rejection, returned, sign_mandate, unpaid
 from tests.files import load
 from tests.story import Story, day
@@ -157,14 +158,14 @@ def test_one_faulty_case_keeps_neither_the_debits_nor_the_run_from_going_on(monk
     late = Story()
     late.bill(due="2026-01-26")
     bad, good = presented(2)
-    recall = advance._recall_cut_supplies
 
-    def failing(customer_ids, today):
+    def failing(work, customer_ids, *args, **kwargs):
         if bad.contract.customer_id in customer_ids:
             raise ValueError("bad data")
-        recall(customer_ids, today)
+        return work(customer_ids, *args, **kwargs)
 
-    monkeypatch.setattr(advance, "_recall_cut_supplies", failing)
+    for name in ("react", "advance"):
+        monkeypatch.setattr(runs, name, partial(failing, getattr(runs, name)))
     good.run()
     assert (unpaid(bad.invoice, good.invoice), late.letters().count()) == (["0.00", "0.00"], 1)
     assert Parked.objects.get().customer == bad.contract.customer
@@ -249,3 +250,23 @@ def test_undo_takes_every_customers_lock_at_once(clerk, monkeypatch):
     both = {earlier.contract.customer_id, later.contract.customer_id}
     assert locks[0] == set().union(*locks) == both
     assert set(movement.suggestions.values_list("customer_id", flat=True)) == both
+
+
+@pytest.mark.parametrize("clue", ["number", "code", "point", "name", "total"])
+def test_undo_suggests_whoever_the_movement_plainly_points_at_and_nobody_else(clerk, clue):
+    payer, stranger = Story(), Story()
+    first, _second, _other = payer.bill("70"), payer.bill("40"), stranger.bill("55")
+    customer = payer.contract.customer
+    customer.name = "Zoë D'Alò"
+    customer.save()
+    texts = {"number": f"ft.{first}, luce", "code": customer.code.lower(), "point": payer.contract.point.code}
+    movement = Movement.objects.create(
+        statement=Statement.objects.create(closed_on=payer.today, imported_on=payer.today),
+        booked_on=payer.today,
+        amount=Decimal(110 if clue == "total" else 12),
+        text=texts.get(clue, ""),
+        counterparty="D'ALO' ZOE" if clue == "name" else "",
+        state=Movement.State.SET_ASIDE,
+    )
+    reconciliation.undo(movement, "errore", payer.today, clerk)
+    assert {each.customer for each in movement.suggestions.all()} == {customer}

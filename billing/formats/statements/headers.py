@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
@@ -18,7 +18,7 @@ USUAL = (
 )
 
 
-class Role(Enum):
+class Role(IntEnum):
     BOOKED_ON = auto()
     VALUE_ON = auto()
     AMOUNT = auto()

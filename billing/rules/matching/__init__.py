@@ -5,6 +5,6 @@ candidates instead, for a person to choose from.
 """
 
 from billing.rules.matching.book import Book
-from billing.rules.matching.records import Candidate, Clue, KnownInvoice, KnownPayer, Match, Portion
+from billing.rules.matching.records import Candidate, Clue, Invoices, KnownPayer, Match, Portion
 
-__all__ = ["Book", "Candidate", "Clue", "KnownInvoice", "KnownPayer", "Match", "Portion"]
+__all__ = ["Book", "Candidate", "Clue", "Invoices", "KnownPayer", "Match", "Portion"]

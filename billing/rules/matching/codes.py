@@ -1,19 +1,22 @@
 """Finds invoice numbers, customer codes, PODs, PDRs, tax codes and IBANs, however they were typed."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from billing.rules.matching.index import Index
-from billing.rules.matching.records import Clue, KnownInvoice, KnownPayer, Mention, Target, Weight
-from billing.rules.matching.targets import Targets
-from billing.rules.matching.text import Runs, code_key, fold, is_like_a_date, typos_of
+from billing.rules.matching.records import Clue, Mention, Target, Weight
+from billing.rules.matching.targets import OPENING, Targets
+from billing.rules.matching.text import (
+    LONG_ENOUGH,
+    Runs,
+    code_key,
+    fold,
+    is_like_a_date,
+    is_year,
+    typos_of,
+    year_and_serial,
+)
 
-_DIGITS = re.compile(r"[0-9]+")
-_PREFIXED = re.compile(r"([A-Z]+)\W?[0-9]+")
-_YEAR = re.compile(r"20[0-9]{2}")
 _OURS = (Clue.INVOICE_NUMBER, Clue.CUSTOMER_CODE)  # short and in sequence, unlike the national codes
-_LONG_ENOUGH = 8  # digits that no date, amount or house number will have by chance
 _SHORTEST_TYPO = 4
 _MOST_TYPOS = 6
 
@@ -21,54 +24,12 @@ Span = tuple[int, int]
 
 
 class Codes:
-    def __init__(self) -> None:
-        self._targets = Targets()
-        self._whole = Index()
-        # By the serial without its zeros, and what goes with it: a year, a prefix, or nothing.
-        self._short = Index()
-        self._openings: set[str] = set()
-        self._lengths: set[int] = set()
-        self._serial_lengths: set[int] = set()  # of those that go with a year
-
-    def add_invoice(self, invoice: KnownInvoice) -> None:
-        self._add_ours(Clue.INVOICE_NUMBER, invoice.customer_id, invoice.id, fold(invoice.number))
-
-    def add_payer(self, payer: KnownPayer) -> None:
-        self._add_ours(Clue.CUSTOMER_CODE, payer.customer_id, None, fold(payer.code))
-        for clue, codes in (
-            (Clue.POINT, payer.point_codes),
-            (Clue.TAX_ID, payer.tax_ids),
-            (Clue.IBAN, payer.ibans),
-        ):
-            for code in codes:
-                row, key = self._targets.add(clue, payer.customer_id), code_key(fold(code))
-                self._add(key, row)
-                if key.startswith("0") and key.isdigit() and len(key.lstrip("0")) >= _LONG_ENOUGH:
-                    self._add(key.lstrip("0"), row)
-
-    def _add(self, key: str, row: int) -> None:
-        if key:
-            self._whole.add(key, row)
-            self._openings.add(key[:3])
-            self._lengths.add(len(key))
-
-    def _add_ours(self, clue: Clue, customer_id: int, invoice_id: int | None, written: str) -> None:
-        row = self._targets.add(clue, customer_id, invoice_id, written)
-        self._add(code_key(written), row)
-        year, serial = _year_and_serial(_DIGITS.findall(written))
-        if serial:
-            self._short.add(serial, row)
-            if year:
-                self._short.add(f"{year}/{serial}", row)
-                self._serial_lengths.add(len(serial))
-            elif prefixed := _PREFIXED.fullmatch(written):
-                self._short.add(f"{prefixed[1]}/{serial}", row)
-
-    def _get(self, index: Index, *keys: str) -> list[Target]:
-        return [self._targets[row] for row in index.rows(*keys)]
+    def __init__(self, targets: Targets) -> None:
+        self._targets = targets
+        self._longest = max(targets.lengths, default=0)
 
     def account(self, iban: str) -> list[Mention]:
-        targets = [each for each in self._get(self._whole, code_key(fold(iban))) if each.clue is Clue.IBAN]
+        targets = [each for each in self._targets.with_key(code_key(fold(iban))) if each.clue is Clue.IBAN]
         return [Mention(Weight.LIKELY, targets)] if targets else []
 
     def find(self, runs: Runs) -> list[Mention]:
@@ -93,14 +54,14 @@ class Codes:
             yield (start, stop), mention._replace(weight=Weight.LIKELY) if is_contested else mention
 
     def _whole_codes(self, runs: Runs) -> Iterator[tuple[Span, Mention]]:
-        keys, longest = runs.keys, max(self._lengths, default=0)
+        keys, openings, lengths = runs.keys, self._targets.openings, self._targets.lengths
         for start in range(len(keys)):
             key = ""
             for stop in range(start + 1, len(keys) + 1):
                 key += keys[stop - 1]
-                if len(key) > longest or (len(key) >= 3 and key[:3] not in self._openings):
+                if len(key) > self._longest or (len(key) >= OPENING and key[:OPENING] not in openings):
                     break
-                if targets := self._get(self._whole, key):
+                if len(key) in lengths and (targets := self._targets.with_key(key)):
                     weights = [_weigh(target, runs, start, stop) for target in targets]
                     if best := max(filter(None, weights), default=None):
                         fitting = [
@@ -128,8 +89,8 @@ class Codes:
             runs.label(index, index + 2),
             runs.gaps[index + 1].strip() in ("/", "-", ".", "_", "\\"),
         )
-        year, serial = _year_and_serial([first, second])
-        if not (targets := self._get(self._short, f"{year}/{serial}")):
+        year, serial = year_and_serial([first, second])
+        if not (targets := self._targets.in_series(year, serial)):
             return None
         if is_like_a_date(runs.written(index, index + 2)):
             # “Bolletta 03/2026” is the bill for March. “Fattura 3/2026” is a number.
@@ -149,14 +110,14 @@ class Codes:
         if (
             index
             and runs.gaps[index] in ("", "-")
-            and (targets := self._get(self._short, f"{runs.words[index - 1]}/{serial}"))
+            and (targets := self._targets.in_series(runs.words[index - 1], serial))
         ):
             is_clear = not runs.is_fragment(index - 1, index + 1)
             return Mention(Weight.LIKELY if is_clear else Weight.HINT, targets, is_guess=not is_clear)
         label = runs.label(index, index + 1)
-        if label and (targets := self._get(self._short, f"{_year_after(runs, index)}/{serial}")):
+        if label and (targets := self._targets.in_series(_year_after(runs, index), serial)):
             return Mention(Weight.LIKELY, targets)
-        targets = [each for each in self._get(self._short, serial) if label in (None, each.clue)]
+        targets = [each for each in self._targets.with_serial(serial) if label in (None, each.clue)]
         if not targets:
             return None
         is_alone = label is not None and not runs.is_fragment(index, index + 1)
@@ -167,12 +128,13 @@ class Codes:
     def near(self, runs: Runs) -> Iterator[Mention]:
         """What the numbers in the text would be, had the payer made one slip."""
         for key in islice(dict.fromkeys(self._could_be_typos(runs)), _MOST_TYPOS):
-            found = self._get(self._whole, *typos_of(key, self._lengths))
+            # If nothing of ours opens like this, the slip can only be in the opening.
+            within = None if key[:OPENING] in self._targets.openings else OPENING
+            found = self._targets.with_key(*typos_of(key, self._targets.lengths, within))
             if targets := [each for each in found if each.clue is not Clue.IBAN]:
-                yield Mention(Weight.HINT, targets, is_guess=bool(self._whole.rows(key)))
+                yield Mention(Weight.HINT, targets, is_guess=bool(self._targets.with_key(key)))
         for year, serial in islice(self._short_typos(runs), _MOST_TYPOS):
-            typos = [f"{year}/{typo}" for typo in typos_of(serial, self._serial_lengths)]
-            if targets := self._get(self._short, *typos):
+            if targets := self._targets.in_series(year, *typos_of(serial, self._targets.serial_lengths)):
                 yield Mention(Weight.HINT, targets, is_guess=True)
 
     def _could_be_typos(self, runs: Runs) -> Iterable[str]:
@@ -183,17 +145,21 @@ class Codes:
                 len(key) >= _SHORTEST_TYPO
                 and any(runs.is_digits[start:stop])
                 and runs.dates_and_sums.isdisjoint(range(start, stop))
-                and not self._lengths.isdisjoint((len(key) - 1, len(key), len(key) + 1))
-                and not _YEAR.fullmatch(key)
+                and not self._targets.lengths.isdisjoint((len(key) - 1, len(key), len(key) + 1))
+                and not is_year(key)
             ):
                 yield key
 
     def _short_typos(self, runs: Runs) -> Iterator[tuple[str, str]]:
         for start, stop in runs.chunks():
             keys = runs.keys[start:stop]
-            if len(keys) == 2 and all(runs.is_digits[start:stop]) and not self._whole.rows("".join(keys)):
-                year, serial = _year_and_serial(keys)
-                if year and 0 < len(serial) <= _LONG_ENOUGH:
+            if (
+                len(keys) == 2
+                and all(runs.is_digits[start:stop])
+                and not self._targets.with_key("".join(keys))
+            ):
+                year, serial = year_and_serial(keys)
+                if year and 0 < len(serial) <= LONG_ENOUGH:
                     yield year, serial
 
 
@@ -220,27 +186,12 @@ def _weigh(target: Target, runs: Runs, start: int, stop: int) -> Weight | None:
 def _is_distinctive(written: str, is_labelled: bool) -> bool:
     """Whether it could hardly be a date, an amount, a house number or a word."""
     digits = sum(map(str.isdigit, written.replace("O", "0")))
-    if written.isalpha() or (is_like_a_date(written) and not (is_labelled and digits >= _LONG_ENOUGH)):
+    if written.isalpha() or (is_like_a_date(written) and not (is_labelled and digits >= LONG_ENOUGH)):
         return False
     if any(letter.isalpha() for letter in written.replace("O", "")):
         return digits >= 3
     has_parts = "/" in written or "-" in written
-    return digits >= (5 if is_labelled or has_parts else _LONG_ENOUGH)
-
-
-def _year_and_serial(numbers: list[str]) -> tuple[str, str]:
-    """`2026/0012`, `12/26` and `20260012` all give 2026 and 12. The year is empty if there is none."""
-    if len(numbers) == 1 and len(numbers[0]) >= _LONG_ENOUGH and _YEAR.match(numbers[0]):
-        numbers = [numbers[0][:4], numbers[0][4:]]
-    year = ""
-    if len(numbers) > 1:
-        year = next(filter(_YEAR.fullmatch, numbers), "") or next(
-            (n for n in numbers[::-1] if len(n) == 2), ""
-        )
-    rest = list(numbers)
-    if year:
-        rest.remove(year)
-    return year and f"20{year[-2:]}", max(reversed(rest), key=len, default="").lstrip("0")
+    return digits >= (5 if is_labelled or has_parts else LONG_ENOUGH)
 
 
 def _year_after(runs: Runs, index: int) -> str:
@@ -249,4 +200,4 @@ def _year_after(runs: Runs, index: int) -> str:
         return ""
     place = index + (4 if index + 4 in runs.dates_and_sums else 2)
     year = "".join(runs.keys[place : place + 1])
-    return f"20{year[-2:]}" if _YEAR.fullmatch(year) or place in runs.dates_and_sums else ""
+    return f"20{year[-2:]}" if is_year(year) or place in runs.dates_and_sums else ""

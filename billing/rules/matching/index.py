@@ -1,45 +1,35 @@
 """A hash table in flat arrays. A large seller's book has millions of keys, too many for dictionaries."""
 
 from array import array
-from collections.abc import Hashable
-from functools import cached_property
+from collections.abc import Iterable
 
 _END = -1
 
 
 class Index:
-    """From keys to row numbers, in 24 bytes a key. Add them all before the first look-up.
+    """From keys to their places in the list that it was made from, in 20 bytes a key.
 
-    A key is kept as its 64-bit hash, so one look-up in a million million finds another key's rows.
+    A key is kept as its 64-bit hash, so one look-up in a million million finds another key's places.
     """
 
-    def __init__(self) -> None:
-        self._hashes = array("q")
-        self._rows = array("i")
+    def __init__(self, keys: Iterable[str]) -> None:
+        self._hashes = hashes = array("q", map(hash, keys))
+        slots = 2 * len(hashes) + 1
+        # The first place of each slot, and for each place the next in its slot.
+        self._first = first = array("i", [_END]) * slots
+        self._following = following = array("i", [_END]) * len(hashes)
+        for place in reversed(range(len(hashes))):
+            slot = hashes[place] % slots
+            following[place], first[slot] = first[slot], place
 
-    def add(self, key: Hashable, row: int) -> None:
-        self._hashes.append(hash(key))
-        self._rows.append(row)
-
-    def rows(self, *keys: Hashable) -> list[int]:
-        """Key by key, and for each in the order in which they were added."""
-        (first, following), hashes, found = self._chains, self._hashes, []
+    def places(self, *keys: str) -> list[int]:
+        """Key by key, and for each in the order of the list."""
+        hashes, first, following, found = self._hashes, self._first, self._following, []
         slots = len(first)
         for wanted in map(hash, keys):
-            entry = first[wanted % slots]
-            while entry != _END:
-                if hashes[entry] == wanted:
-                    found.append(self._rows[entry])
-                entry = following[entry]
+            place = first[wanted % slots]
+            while place != _END:
+                if hashes[place] == wanted:
+                    found.append(place)
+                place = following[place]
         return found
-
-    @cached_property
-    def _chains(self) -> tuple["array[int]", "array[int]"]:
-        """The first entry of each slot, and for each entry the next in its slot."""
-        count = len(self._hashes)
-        slots = 2 * count + 1
-        first, following = array("i", [_END]) * slots, array("i", [_END]) * count
-        for entry in reversed(range(count)):
-            slot = self._hashes[entry] % slots
-            following[entry], first[slot] = first[slot], entry
-        return first, following

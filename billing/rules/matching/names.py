@@ -3,7 +3,7 @@
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from billing.rules.matching.records import Clue, KnownPayer, Mention, Target, Weight
 from billing.rules.matching.text import fold
@@ -27,17 +27,16 @@ def words_of(name: str) -> Words:
 
 
 class Names:
-    def __init__(self) -> None:
+    def __init__(self, payers: Iterable[KnownPayer]) -> None:
         self._words: dict[int, Words] = {}
         self._by_name: dict[Words, list[Target]] = defaultdict(list)
         self._by_word: dict[str, list[int]] = defaultdict(list)
-
-    def add(self, payer: KnownPayer) -> None:
-        if words := tuple(map(sys.intern, words_of(payer.name))):
-            self._words[payer.customer_id] = words
-            self._by_name[tuple(sorted(words))].append(Target(Clue.NAME, payer.customer_id))
-            for word in words:
-                self._by_word[word].append(payer.customer_id)
+        for payer in payers:
+            if words := tuple(map(sys.intern, words_of(payer.name))):
+                self._words[payer.customer_id] = words
+                self._by_name[tuple(sorted(words))].append(Target(Clue.NAME, payer.customer_id))
+                for word in words:
+                    self._by_word[word].append(payer.customer_id)
 
     def find(self, payer: Words, text: Words) -> list[Mention]:
         """The names of a joint account make one mention, since the bill may be either holder's."""
@@ -69,12 +68,19 @@ class Names:
     def _resembling(self, payer: Words) -> list[Target]:
         sharing = (self._by_word.get(word, ()) for word in payer if len(word) > 2)
         customers = dict.fromkeys(customer for each in sharing if len(each) <= _RARE for customer in each)
-        return [Target(Clue.NAME, customer) for customer in customers if self.resembles(customer, payer)]
+        return [Target(Clue.NAME, customer) for customer in filter(self.like(payer), customers)]
 
-    def resembles(self, customer_id: int, payer: Words) -> bool:
-        """Whether one name is the other cut short, as “M. Rossi” is, and they share a whole word."""
-        name = self._words.get(customer_id, ())
-        if not any(len(word) > 2 and word in name for word in payer):
-            return False
-        shorter, longer = sorted((payer, name), key=len)
-        return all(any(one.startswith(other) or other.startswith(one) for other in longer) for one in shorter)
+    def like(self, payer: Words) -> Callable[[int], bool]:
+        """A test of a customer: one name is the other cut short, as “M. Rossi” is, and they share a word."""
+        whole_words = {word for word in payer if len(word) > 2}
+
+        def resembles(customer_id: int) -> bool:
+            name = self._words.get(customer_id, ())
+            if whole_words.isdisjoint(name):
+                return False
+            shorter, longer = (name, payer) if len(name) < len(payer) else (payer, name)
+            return all(
+                one.startswith(longer) or any(other.startswith(one) for other in longer) for one in shorter
+            )
+
+        return resembles

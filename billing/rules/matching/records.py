@@ -1,23 +1,27 @@
 """What the matcher is told, what it finds, and what it answers."""
 
-from dataclasses import dataclass
-from datetime import date
+from array import array
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 
-class KnownInvoice(NamedTuple):
-    id: int
-    number: str
-    customer_id: int
-    unpaid: Decimal
-    total: Decimal
-    due_on: date
+class Invoices:
+    """By column, oldest first. The matcher knows an invoice by its place here, and counts in cents."""
+
+    def __init__(self, rows: Iterable[tuple[int, str, int, int, int]]) -> None:
+        self.ids, self.customer_ids, self.unpaid, self.totals = (array("q") for _ in range(4))
+        self.numbers: list[str] = []
+        for invoice_id, number, customer_id, unpaid, total in rows:
+            self.ids.append(invoice_id)
+            self.numbers.append(number)
+            self.customer_ids.append(customer_id)
+            self.unpaid.append(unpaid)
+            self.totals.append(total)
 
 
-@dataclass(frozen=True, slots=True)
-class KnownPayer:
+class KnownPayer(NamedTuple):
     customer_id: int
     code: str
     name: str
@@ -53,7 +57,7 @@ class Target(NamedTuple):
 
     clue: Clue
     customer_id: int
-    invoice_id: int | None = None
+    invoice: int | None = None  # its place among the invoices
     written: str = ""
 
 
@@ -74,22 +78,19 @@ class Mention(NamedTuple):
         return {target.customer_id for target in self.targets}
 
 
-@dataclass(frozen=True, slots=True)
-class Portion:
+class Portion(NamedTuple):
     customer_id: int
     invoice_id: int | None
     amount: Decimal
 
 
-@dataclass(frozen=True, slots=True)
-class Candidate:
+class Candidate(NamedTuple):
     customer_id: int
     invoice_id: int | None
     score: int
     clues: tuple[Clue, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class Match:
+class Match(NamedTuple):
     sure: tuple[Portion, ...] = ()
     candidates: tuple[Candidate, ...] = ()

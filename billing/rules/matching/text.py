@@ -7,9 +7,12 @@ from string import digits
 
 from billing.rules.matching.records import Clue
 
+LONG_ENOUGH = 8  # digits that no date, amount or house number will have by chance
+
 _LONGEST_TEXT = 2000
 _ACCENTS = re.compile(r"[\u0300-\u036f]")
-_NOT_ALPHANUMERIC = re.compile(r"[^A-Z0-9]+")
+_NOT_ALPHANUMERIC = re.sub(rb"[A-Z0-9]", b"", bytes(range(128)))
+_O_AS_ZERO = bytes.maketrans(b"O", b"0")
 # Among digits, an O is a zero.
 _RUN = re.compile(r"(O*[0-9][0-9O]*(?![A-Z0-9])|[0-9]+|[A-Z]+)")
 
@@ -36,16 +39,41 @@ def fold(text: str) -> str:
 
 def code_key(folded: str) -> str:
     """What a code's spellings share, whatever their blanks and punctuation."""
-    return (folded if folded.isalnum() else _NOT_ALPHANUMERIC.sub("", folded)).replace("O", "0")
+    return folded.encode("ascii", "ignore").translate(_O_AS_ZERO, _NOT_ALPHANUMERIC).decode()
+
+
+def is_year(number: str) -> bool:
+    return len(number) == 4 and number.startswith("20") and number.isdigit()
+
+
+def year_and_serial(numbers: list[str]) -> tuple[str, str]:
+    """`2026/0012`, `12/26` and `20260012` all give 2026 and 12. The year is empty if there is none."""
+    if len(numbers) == 1 and len(numbers[0]) >= LONG_ENOUGH and is_year(numbers[0][:4]):
+        numbers = [numbers[0][:4], numbers[0][4:]]
+    year = serial = ""
+    if len(numbers) > 1:
+        for number in numbers:
+            if is_year(number):
+                year = number
+                break
+            if len(number) == 2:
+                year = number
+    skipped = year
+    for number in numbers:
+        if number == skipped:
+            skipped = ""
+        elif len(number) >= len(serial):
+            serial = number
+    return f"20{year}" if len(year) == 2 else year, serial.lstrip("0")
 
 
 def is_like_a_date(written: str) -> bool:
     return _LIKE_A_DATE.fullmatch(written) is not None
 
 
-def typos_of(key: str, lengths: Container[int]) -> list[str]:
+def typos_of(key: str, lengths: Container[int], within: int | None = None) -> list[str]:
     """What is of these lengths and one slip away: a digit dropped, wrong or added, or two swapped."""
-    cuts = [(key[:place], key[place], key[place + 1 :]) for place in range(len(key)) if key[place].isdigit()]
+    cuts = [(key[:at], here, key[at + 1 :]) for at, here in enumerate(key[:within]) if here.isdigit()]
     typos: set[str] = set()
     if len(key) - 1 in lengths:
         typos |= {before + after for before, _, after in cuts}

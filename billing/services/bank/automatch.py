@@ -1,33 +1,26 @@
 """Giving open movements their place. Only what is sure is posted; the rest get suggestions."""
 
-import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
-from billing.models import Debit, DebitBatch, Link, Movement, Payment, Reversal, Suggestion
-from billing.rules.matching import Book, Match, Portion
-from billing.services.bank import debits
+from billing.models import Debit, Link, Movement, Payment, Reversal, Suggestion
+from billing.rules.duplicates import NEAR_DAYS
+from billing.rules.matching import Match, Portion
+from billing.services.bank import debits, proceeds
 from billing.services.bank.book import open_book
 from billing.services.receivables import ledger
 from billing.signals import balances_changed
-from common.bulk import batched, fetch, grouped, insert, save_all
+from common.bulk import batched, fetch, grouped, insert
 from common.models import Counter, User
-from common.models.fields import money_sum
 from common.speed import id_list, without_gc
 from common.workdays import plus
 from contracts.models import Customer
-
-# How far apart a movement and a payment recorded by hand, or a batch's day, can be and still be one thing.
-NEAR_DAYS = 7
-
-_BATCH_NUMBER = re.compile(r"SDD-\d{4}-\d{6}(?!-\d)")
-_SAYS_DIRECT_DEBIT = re.compile(r"\b(SDD|RID|direct debit|addebit[oi] dirett[oi])\b", re.IGNORECASE)
 
 
 def lock_bank() -> None:
@@ -70,16 +63,9 @@ def match_open(today: date) -> None:
 
 @without_gc()
 def match(movements: Sequence[Movement], today: date, among: Collection[int] | None = None) -> None:
-    """The caller holds the bank's lock. With `among`, only those are suggested, and none is sure."""
+    """The caller holds the bank's lock. `among` is for movements that a person must decide."""
     if movements:
         _Matcher(movements, today, among).run()
-
-
-def suspects(movement: Movement, today: date) -> set[int]:
-    """The customers whose money it may be."""
-    if movement.amount < 0:
-        return set()
-    return {each.customer_id for each in _look_up(open_book(today), movement).candidates}
 
 
 class _Unseen(NamedTuple):
@@ -100,44 +86,42 @@ class _Matcher:
 
     def run(self) -> None:
         automatic = [each for each in self.movements if each.is_automatic]
-        self.debits = dict(_own_debits(automatic))
-        self.batches = dict(_batch_totals([each for each in automatic if each.amount > 0]))
-        credits = [each for each in self.movements if each.amount > 0]
-        matches = self._read(
-            [each for each in credits if each not in self.batches and each not in self.debits]
-        )
+        self.debits = dict(proceeds.own_debits(automatic))
+        self.batches = dict(proceeds.batch_totals([each for each in automatic if each.amount > 0]))
+        ours = {each.pk for each in (*self.debits, *self.batches)}
+        matches = self._read([each for each in self.movements if each.amount > 0 and each.pk not in ours])
+        suggested = Suggestion.objects.values_list("customer_id", flat=True)
+        doubted = set(fetch(suggested, "movement_id", (each.pk for each in self.movements)))
 
-        self._lock_customers(matches)
+        self._lock_customers(matches, doubted)
         self._direct_debits()
         self._credits(matches)
-        self._post()
+        paid = self._post(replacing=bool(doubted))
         self._returns()
         self._save()
+        doubted.update(each.customer_id for each in self.suggestions)
+        balances_changed.send(Movement, customer_ids=doubted - paid, today=self.today)
 
     def _read(self, credits: Sequence[Movement]) -> list[tuple[Movement, Match]]:
         if not credits:
             return []
-        book = open_book(self.today)
-        return [(movement, self._narrowed(_look_up(book, movement))) for movement in credits]
+        book, matches = open_book(self.today, self.among), []
+        for each in credits:
+            found = book.match(each.amount, each.text, each.counterparty, each.iban, each.end_to_end_id)
+            book.settle(found.sure)
+            matches.append((each, found))
+        return matches
 
-    def _narrowed(self, found: Match) -> Match:
-        if self.among is None:
-            return found
-        candidates = tuple(each for each in found.candidates if each.customer_id in self.among)
-        return replace(found, sure=(), candidates=candidates)
-
-    def _lock_customers(self, matches: list[tuple[Movement, Match]]) -> None:
+    def _lock_customers(self, matches: list[tuple[Movement, Match]], doubted: set[int]) -> None:
         """All at once and in order, as the daily run takes them."""
-        before = fetch(Suggestion.objects.all(), "movement_id", (movement.pk for movement in self.movements))
-        self.touched = {each.customer_id for each in before}
-        self.touched |= {each.customer_id for _, found in matches for each in found.candidates}
-        self.touched |= {each.customer_id for _, found in matches for each in found.sure}
-        batched_debits = Debit.objects.filter(batch__in=self.batches.values())
+        in_batches = Debit.objects.filter(batch__in=self.batches.values())
         Customer.objects.lock(
             {
-                *self.touched,
+                *doubted,
+                *(each.customer_id for _, found in matches for each in found.candidates),
+                *(each.customer_id for _, found in matches for each in found.sure),
                 *(debit.mandate.customer_id for debit in self.debits.values()),
-                *batched_debits.values_list("mandate__customer_id", flat=True),
+                *in_batches.values_list("mandate__customer_id", flat=True),
             }
         )
 
@@ -204,13 +188,16 @@ class _Matcher:
                 for each in found.candidates
             ]
 
-    def _post(self) -> None:
+    def _post(self, *, replacing: bool) -> set[int]:
+        """Returns the customers who have paid."""
         # Suggestions first: a payment makes the cases react, and they must see the doubts as they now stand.
-        for ids in batched(movement.pk for movement in self.movements):
+        for ids in batched(movement.pk for movement in self.movements) if replacing else ():
             Suggestion.objects.filter(movement_id__in=id_list(ids)).delete()
         insert(self.suggestions)
-        ledger.post_payments([link.payment for link in self.links if link.made_the_payment], self.today)
+        payments = [link.payment for link in self.links if link.made_the_payment]
+        ledger.post_payments(payments, self.today)
         insert(self.links)
+        return {payment.customer_id for payment in payments}
 
     def _returns(self) -> None:
         """Each reopens its invoice, unless the bank's report has already done so."""
@@ -226,62 +213,8 @@ class _Matcher:
         )
 
     def _save(self) -> None:
-        save_all(
-            [each for each in self.movements if each.state != Movement.State.OPEN], ["state", "debit_batch"]
-        )
-        posted = {link.payment.customer_id for link in self.links if link.made_the_payment}
-        balances_changed.send(Movement, customer_ids=self.touched - posted, today=self.today)
-
-
-def _look_up(book: Book, movement: Movement) -> Match:
-    found = book.match(
-        movement.amount, movement.text, movement.counterparty, movement.iban, movement.end_to_end_id
-    )
-    book.settle(found.sure)
-    return found
-
-
-def _own_debits(movements: Sequence[Movement]) -> Iterator[tuple[Movement, Debit]]:
-    """Credits that are one of our debits, and returns that name one, with or without the bank's fee.
-
-    A debit comes in once and goes back once. Another movement with its id is other money.
-    """
-    ids = {movement.end_to_end_id for movement in movements if movement.end_to_end_id}
-    ours = {
-        each.end_to_end_id: each
-        for each in fetch(Debit.objects.select_related("mandate"), "end_to_end_id", ids)
-    }
-    seen = set()
-    for batch in batched(ours):
-        matched = Movement.objects.filter(end_to_end_id__in=batch, debit_batch__isnull=False)
-        linked = Link.objects.filter(payment__debit__end_to_end_id__in=batch, undone_on=None)
-        for rows in (
-            matched.values_list("end_to_end_id", "amount"),
-            linked.values_list("payment__debit__end_to_end_id", "movement__amount"),
-        ):
-            seen |= {(name, amount > 0) for name, amount in rows}
-    for movement in movements:
-        debit, key = ours.get(movement.end_to_end_id), (movement.end_to_end_id, movement.amount > 0)
-        if (
-            debit
-            and key not in seen
-            and (debit.amount == movement.amount or debit.amount <= -movement.amount)
-        ):
-            seen.add(key)
-            yield movement, debit
-
-
-def _batch_totals(credits: Sequence[Movement]) -> Iterator[tuple[Movement, DebitBatch]]:
-    """Credits that are a whole batch not yet credited: all its debits, or all but those rejected."""
-    confirmed = Movement.objects.filter(debit_batch=OuterRef("pk"), amount__gt=0)
-    standing = money_sum("debits__amount", filter=~Q(debits__state=Debit.State.FAILED))
-    batches = list(DebitBatch.objects.filter(~Exists(confirmed)).annotate(standing=standing))
-    for movement in credits if batches else ():
-        names = {movement.batch_id, *_BATCH_NUMBER.findall(f"{movement.text} {movement.end_to_end_id}")}
-        for batch in batches:
-            is_near = 0 <= (movement.booked_on - batch.collect_on).days <= NEAR_DAYS
-            says_so = batch.number in names or (is_near and _SAYS_DIRECT_DEBIT.search(movement.text))
-            if says_so and movement.amount in (batch.amount, batch.standing):
-                batches.remove(batch)
-                yield movement, batch
-                break
+        matched = (each for each in self.movements if each.state == Movement.State.MATCHED)
+        for batch_id, movements in grouped(matched, attrgetter("debit_batch_id")).items():
+            for ids in batched(each.pk for each in movements):
+                rows = Movement.objects.filter(pk__in=id_list(ids))
+                rows.update(state=Movement.State.MATCHED, debit_batch=batch_id)

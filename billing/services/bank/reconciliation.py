@@ -8,8 +8,9 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.models import Debit, DebitBatch, Invoice, Link, Movement, Payment
+from billing.rules.duplicates import NEAR_DAYS
 from billing.rules.matching import Portion
-from billing.services.bank import automatch, debits, proceeds
+from billing.services.bank import automatch, book, debits, proceeds
 from billing.services.receivables import ledger
 from billing.signals import balances_changed
 from common.errors import Refusal
@@ -27,7 +28,7 @@ RETURN_DAYS = 400
 
 def already_recorded(movement: Movement) -> QuerySet[Payment]:
     """Payments that may be this very credit, recorded before the statement came."""
-    near = (plus(movement.booked_on, -automatch.NEAR_DAYS), plus(movement.booked_on, automatch.NEAR_DAYS))
+    near = (plus(movement.booked_on, -NEAR_DAYS), plus(movement.booked_on, NEAR_DAYS))
     return (
         automatch.unseen_payments()
         .filter(amount=movement.amount, paid_on__range=near)
@@ -143,7 +144,7 @@ def undo(movement: Movement, reason: str, today: date, author: User) -> None:
         raise Refusal(_("This movement is already waiting for a decision."))
     standing = movement.links.filter(undone_on=None)
     # Whoever it will be suggested for too: taking their locks later would take them out of order.
-    locked = {*standing.values_list("payment__customer_id", flat=True), *automatch.suspects(movement, today)}
+    locked = {*standing.values_list("payment__customer_id", flat=True), *book.shortlist(movement)}
     Customer.objects.lock(locked)
     for link in standing.select_related("payment__reversal"):
         if link.took_it_back:

@@ -54,6 +54,7 @@ class StatementsImporter(Importer):
     )
     permission = "billing.add_movement"
 
+    @without_gc()
     def load(self, content: bytes) -> None:
         automatch.lock_bank()
         if report := read_debit_report(content):
@@ -73,7 +74,6 @@ class StatementsImporter(Importer):
         }
         return [movement for statement in read for movement in self._store(statement)], sums
 
-    @without_gc()
     def _store(self, read: statements.Statement) -> list[Movement]:
         last_day = max((entry.booked_on for entry in read.entries), default=None)
         if last_day and last_day > self.today:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from django.db import transaction
@@ -13,10 +14,11 @@ from django.utils.translation import gettext as _
 from billing.models import REFUNDED, UNPAID_SUPPLY, Adjustment, Allocation, Invoice, Item, Payment, Reversal
 from billing.rules.allocation import Credit, Owed, Part, allocate
 from billing.signals import balances_changed
-from common.bulk import batched, fetch, insert
+from common.bulk import batched, fetch, grouped, insert
 from common.errors import Refusal
 from common.models import User
 from common.models.fields import money, sum_of
+from common.money import ZERO
 from common.speed import id_list
 from contracts.models import Commodity, Contract, Customer
 
@@ -50,11 +52,12 @@ def post(invoices: Sequence[Invoice], payments: Sequence[Payment], today: date) 
         invoice.unpaid = invoice.total
         invoice.unpaid_tv_licence = invoice.tv_licence
         invoice.unpaid_extras = invoice.extras
+    # Most are spent at once, and so are stored as they will end up. `settle` puts the others right.
     for payment in payments:
-        payment.unallocated = payment.amount
+        payment.unallocated = ZERO
     insert(invoices)
     insert(payments)
-    settle(customer_ids, today)
+    settle(customer_ids, today, payments)
 
 
 def post_invoices(invoices: Sequence[Invoice], today: date) -> None:
@@ -127,7 +130,7 @@ def take_back(payments: Sequence[tuple[Payment, str]], today: date, author: User
             for share in shares
         ]
     )
-    refresh_payments(ids)
+    refresh_payments({*ids, *(share.payment_id for share in shares)})
     for refund in fetch(Adjustment.objects.filter(REFUNDED), "payment_id", ids):
         _recover(refund, today)
     for payment, _reason in payments:
@@ -165,30 +168,34 @@ def restore_payment(payment: Payment, today: date, author: User | None = None) -
     return copy
 
 
-def settle(customer_ids: set[int], today: date) -> None:
+def settle(customer_ids: set[int], today: date, just_posted: Sequence[Payment] = ()) -> None:
     """Set whatever credit these customers have against whatever they owe. The caller holds their lock."""
+    posted = grouped(just_posted, attrgetter("customer_id"))
     for batch in batched(sorted(customer_ids), 1000):
-        credits = _credits(batch)
-        debts = _debts(credits)
-        _write(
-            [
-                Allocation(made_on=today, **vars(share))
-                for customer_id, own in credits.items()
-                for share in allocate(own, debts[customer_id], today)
-            ]
-        )
+        if credits := _credits(batch, [payment for pk in batch for payment in posted.get(pk, ())]):
+            debts = _debts(credits)
+            _write(
+                [
+                    Allocation(made_on=today, **share._asdict())
+                    for customer_id, own in credits.items()
+                    for share in allocate(own, debts[customer_id], today)
+                ]
+            )
+            refresh_payments(credit.payment_id for own in credits.values() for credit in own)
     settled.send(Payment, customer_ids=customer_ids, today=today)
     balances_changed.send(Payment, customer_ids=customer_ids, today=today)
 
 
-def _credits(customer_ids: Iterable[int]) -> dict[int, list[Credit]]:
+def _credits(customer_ids: Iterable[int], just_posted: Iterable[Payment]) -> dict[int, list[Credit]]:
+    """By customer, oldest first."""
+    earlier = Payment.objects.filter(customer_id__in=id_list(customer_ids), unallocated__gt=0)
+    rows = [
+        *earlier.values_list("paid_on", "pk", "customer_id", "unallocated", "invoice_id"),
+        *((each.paid_on, each.pk, each.customer_id, each.amount, each.invoice_id) for each in just_posted),
+    ]
     credits = defaultdict(list)
-    payments = Payment.objects.filter(customer_id__in=id_list(customer_ids), unallocated__gt=0).order_by(
-        "paid_on", "pk"
-    )
-    rows = payments.values_list("customer_id", "pk", "unallocated", "invoice_id")
-    for customer_id, pk, unallocated, invoice_id in rows:
-        credits[customer_id].append(Credit(pk, unallocated, invoice_id))
+    for _paid_on, pk, customer_id, amount, invoice_id in sorted(rows):
+        credits[customer_id].append(Credit(pk, amount, invoice_id))
     return credits
 
 
@@ -215,9 +222,9 @@ def _write(shares: list[Allocation]) -> None:
     insert(shares)
     for batch in batched({share.invoice_id for share in shares}):
         Invoice.objects.filter(pk__in=id_list(batch)).update(**invoice_balances(), interest_pending=True)
-    refresh_payments({share.payment_id for share in shares})
 
 
 def refresh_payments(payment_ids: Iterable[int]) -> None:
     for batch in batched(payment_ids):
-        Payment.objects.filter(pk__in=id_list(batch)).update(unallocated=payment_balance())
+        stale = Payment.objects.filter(pk__in=id_list(batch)).exclude(unallocated=payment_balance())
+        stale.update(unallocated=payment_balance())
