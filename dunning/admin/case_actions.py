@@ -11,7 +11,7 @@ from billing.admin.plans import next_instalment
 from billing.models import Invoice, Plan, in_a_plan
 from common.admin.actions import Action
 from common.errors import Refusal
-from common.money import total
+from common.money import format_euros, total
 from dunning.admin import bulk, forms
 from dunning.models import Case, Hold
 from dunning.rules.vocabulary import HoldKind, Result, Stage, Status
@@ -58,7 +58,12 @@ class Approve(CaseAction):
         return record.status == Status.APPROVAL
 
     def summary(self) -> list[Any]:
-        return [*super().summary(), (_("Step"), self.record.get_next_step_display())]
+        case = self.record
+        return [
+            *super().summary(),
+            (_("Overdue"), format_euros(case.debt)),
+            (_("Step"), case.get_next_step_display()),
+        ]
 
     def perform(self, **data: Any) -> str:
         if not desk.approve([self.record], self.today, self.user):
