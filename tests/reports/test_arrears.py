@@ -165,7 +165,7 @@ def test_outcomes_are_counted_by_month_region_and_distributor_once_recorded():
     assert suspensions("2026-03-01", "2026-04-30", distributor=roman.contract.point.distributor_id) == 1
 
 
-@pytest.mark.parametrize(("report", "expected"), [(Funnel, 4), (Disconnections, 4), (Indemnities, 4)])
+@pytest.mark.parametrize(("report", "expected"), [(Funnel, 4), (Disconnections, 4), (Indemnities, 5)])
 def test_more_cases_take_no_more_queries(report, expected):
     for cases in (1, 2):
         for _ in range(cases):

@@ -277,7 +277,7 @@ def test_a_row_leads_to_its_invoice_and_its_customer():
     assert row[1].url == f"/admin/contracts/customer/{customer.pk}/change/"
 
 
-@pytest.mark.parametrize(("report", "expected"), [(Ageing, 6), (Debtors, 8), (Dso, 7), (UnpaidRatio, 3)])
+@pytest.mark.parametrize(("report", "expected"), [(Ageing, 6), (Debtors, 8), (Dso, 7), (UnpaidRatio, 4)])
 def test_more_customers_take_no_more_queries(report, expected):
     for customers in (1, 3):
         for story in (Story() for _ in range(customers)):

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from backoffice.reports.arrears.cohort import STEPS, Cohort
 from backoffice.reports.base import Report, Shelf
-from backoffice.reports.receivables.unpaid import LABELS, SETTLED_BY
+from backoffice.reports.receivables.unpaid import LABELS, NOT_MONEY, SETTLED_BY
 from backoffice.reports.shapes import Cell, Chart, Column, Headline, Kind, Pick, Result, Table, total_row
 from backoffice.reports.shared import listings, picks
 from billing.models import Invoice, Payment
@@ -28,7 +28,6 @@ FATES = {
     "closed": gettext_lazy("Closed otherwise"),
     "open": gettext_lazy("Still open"),
 }
-NOT_MONEY = ("security", "credited", "written-off")
 
 
 def _days(step_on: date, paid_on: date) -> int:

@@ -25,6 +25,7 @@ SETTLED_BY = {
     "security": _SECURITY | returns_a_deposit("payment"),
     "written-off": Q(payment__kind=Payment.Kind.WRITE_OFF),
 }
+NOT_MONEY = ("security", "credited", "written-off")
 LABELS = {
     "billed": gettext_lazy("Billed"),
     "credited": gettext_lazy("Credit notes"),
@@ -63,26 +64,32 @@ class UnpaidRatio(OfLedger):
         shares = self.ledger.standing_allocations().filter(invoice__is_deposit=False)
         return shares.filter(invoice__issued_on__range=self.query.within(month).days)
 
+    def _open(self, month: date | None = None) -> QuerySet[Any]:
+        invoices = self.ledger.open_invoices().filter(is_deposit=False)
+        return invoices.filter(issued_on__range=self.query.within(month).days)
+
     def _by_month(self) -> dict[date, dict[str, Decimal]]:
-        """What is still owed is what was billed less what settled it, so no invoice is read on its own."""
+        """Nearly every allocation is money, so they are not read: what was collected is the remainder."""
         months = {month: dict.fromkeys(LABELS, ZERO) for month in self.query.so_far.months()}
-
-        def owed(due_on: date) -> str:
-            return "overdue" if due_on < self.ledger.day else "not-due"
-
-        for day, due_on, amount in (
-            self._invoices().values_list("issued_on", "due_on").annotate(sum=money_sum("total"))
+        is_overdue = Q(due_on__lt=self.ledger.day)
+        owed = {
+            "overdue": money_sum("owed", filter=is_overdue),
+            "not-due": money_sum("owed", filter=~is_overdue),
+        }
+        settled = {what: money_sum("amount", filter=SETTLED_BY[what]) for what in NOT_MONEY}
+        for days in (
+            self._invoices().values(day=F("issued_on")).annotate(billed=money_sum("total")),
+            self._open().values(day=F("issued_on")).annotate(**owed),
+            self._shares()
+            .exclude(SETTLED_BY["paid"])
+            .values(day=F("invoice__issued_on"))
+            .annotate(**settled),
         ):
-            months[day.replace(day=1)]["billed"] += amount
-            months[day.replace(day=1)][owed(due_on)] += amount
-        sums = {what: money_sum("amount", filter=condition) for what, condition in SETTLED_BY.items()}
-        for group in (
-            self._shares().values(day=F("invoice__issued_on"), due=F("invoice__due_on")).annotate(**sums)
-        ):
-            amounts = months[group["day"].replace(day=1)]
-            for what in SETTLED_BY:
-                amounts[what] += group[what]
-                amounts[owed(group["due"])] -= group[what]
+            for sums in days:
+                amounts = months[sums.pop("day").replace(day=1)]
+                for what, amount in sums.items():
+                    amounts[what] += amount
+                    amounts["paid"] += amount if what == "billed" else -amount
         return months
 
     def build(self) -> Result:
@@ -122,8 +129,7 @@ class UnpaidRatio(OfLedger):
             return listings.netted(title, self._invoices(month), Payment.objects.none(), ("total", "amount"))
         if what in SETTLED_BY:
             return listings.allocated(title, self._shares(month).filter(SETTLED_BY[what]))
-        invoices = self.ledger.open_invoices().filter(
-            is_deposit=False, issued_on__range=self.query.within(month).days
-        )
         is_overdue = Q(due_on__lt=day)
-        return listings.owed(title, invoices.filter(is_overdue if what == "overdue" else ~is_overdue), day)
+        return listings.owed(
+            title, self._open(month).filter(is_overdue if what == "overdue" else ~is_overdue), day
+        )

@@ -1,7 +1,9 @@
-"""The ledger as it stood at the end of a day, derived from its rows and never from the cached balances.
+"""The ledger as it stood at the end of a day, derived from its rows.
 
 An invoice counts from its issue and a payment from the day it was paid. Allocations, reversals and refunds
 count from the day they were recorded. So a payment recorded late is a credit until then.
+
+The cached balances give no amount. They only spare us the rows that are settled, and have not moved since.
 """
 
 from dataclasses import dataclass
@@ -103,7 +105,9 @@ class Ledger:
     def open_invoices(self) -> QuerySet[Any]:
         """Each with what was `owed` on it."""
         paid = sum_of(Allocation.objects.filter(made_on__lte=self.day), "invoice")
-        rows: QuerySet[Any] = self.invoices().annotate(owed=money(F("total") - paid))
+        moved = Allocation.objects.filter(made_on__gt=self.day).values("invoice")
+        maybe = Invoice.objects.filter(unpaid__gt=0).values("pk").union(moved, all=True)
+        rows: QuerySet[Any] = self.invoices().filter(pk__in=maybe).annotate(owed=money(F("total") - paid))
         return rows.filter(owed__gt=0)
 
     def payments(self) -> QuerySet[Payment]:
@@ -124,7 +128,15 @@ class Ledger:
         """Each with what was `left` of it: neither allocated nor refunded."""
         used = Allocation.objects.filter(made_on__lte=self.day, invoice__issued_on__lte=self.day)
         left = money(F("amount") - sum_of(used, "payment") - sum_of(self.refunds(), "payment"))
-        rows: QuerySet[Any] = self.standing_payments().annotate(left=left)
+        moved = (
+            Allocation.objects.filter(made_on__gt=self.day),
+            Allocation.objects.filter(invoice__issued_on__gt=self.day),
+            Adjustment.objects.filter(REFUNDED, decided_on__gt=self.day),
+            Reversal.objects.filter(reversed_on__gt=self.day),
+        )
+        unused = Payment.objects.filter(unallocated__gt=0).values("pk")
+        maybe = unused.union(*(each.order_by().values("payment") for each in moved), all=True)
+        rows: QuerySet[Any] = self.standing_payments().filter(pk__in=maybe).annotate(left=left)
         return rows.filter(left__gt=0)
 
     def net_balance(self) -> Decimal:
