@@ -11,7 +11,8 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 from billing.admin.actions import InvoiceChoice, ItemForm, ReasonForm
 from billing.models import Invoice, Item, Payment, Plan, in_a_plan
 from billing.rules.instalments import FEWEST
-from billing.services.receivables import items, security
+from billing.services.deposits import drawing
+from billing.services.receivables import items
 from common.admin.actions import Download
 from common.forms import EuroField, StyledForm
 from common.money import CENT, format_euros, total
@@ -139,7 +140,7 @@ class DrawSecurity(Tool):
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form(form_class)
         held = {
-            kind: amount for kind, amount in security.held(self.record.contract, self.today).items() if amount
+            kind: amount for kind, amount in drawing.held(self.record.contract, self.today).items() if amount
         }
         form.fields["kind"].choices = [
             (kind, f"{Payment.Kind(kind).label} ({format_euros(amount)})") for kind, amount in held.items()
@@ -151,7 +152,7 @@ class DrawSecurity(Tool):
         return form
 
     def perform(self, **data: Any) -> str:
-        security.draw(self.record.contract, data["kind"], data["amount"], self.today, self.user)
+        drawing.draw(self.record.contract, data["kind"], data["amount"], self.today, self.user)
         return _("%(amount)s is drawn.") % {"amount": format_euros(data["amount"])}
 
 

@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from billing.models import Adjustment, Payment
-from billing.services.receivables import adjustments, checks, security
+from billing.services.deposits import drawing
+from billing.services.receivables import adjustments, checks
 from common.errors import Refusal
 from tests.bank import IBAN, items_of, unpaid, write_off
 from tests.story import Story, day
@@ -63,7 +64,7 @@ def test_a_deposit_pays_its_own_contracts_oldest_invoices_and_a_reversal_gives_i
     light = Story(customer=story.contract.customer).bill("50", "2025-11-01")
     old, new = story.bill("60", "2025-12-22"), story.bill("60")
 
-    security.draw(story.contract, "deposit", Decimal(80), story.today)
+    drawing.draw(story.contract, "deposit", Decimal(80), story.today)
     assert (unpaid(light, old, new), story.contract.deposit) == (["50.00", "0.00", "40.00"], 10)
 
     story.reverse(Payment.objects.get(invoice=new))
@@ -77,7 +78,7 @@ def test_no_more_is_drawn_than_is_held_and_overdue(kind, amount):
     story.change(story.contract, guarantee=Decimal(500))
     story.bill("100")
     with pytest.raises(Refusal, match="At most"):
-        security.draw(story.contract, kind, Decimal(amount), story.today)
+        drawing.draw(story.contract, kind, Decimal(amount), story.today)
 
 
 def test_a_guarantee_bans_a_request_only_while_it_lasts():

@@ -15,7 +15,8 @@ import pytest
 from billing.models import REFUNDED, Adjustment, Debit, Invoice, Item, Link, Movement, Payment, Plan
 from billing.rules.matching import Portion
 from billing.services.bank import debits, reconciliation
-from billing.services.receivables import adjustments, plans, security
+from billing.services.deposits import drawing
+from billing.services.receivables import adjustments, plans
 from common import clock
 from common.errors import Refusal
 from dunning.models import IS_OPEN, Letter, Parked, Request
@@ -114,7 +115,7 @@ class Desk:
         adjustments.decide(proposal, approved=True, today=self.today, author=self.user)
 
     def draw(self, story):
-        security.draw(self.stories[0].contract, "deposit", Decimal(10), self.today)
+        drawing.draw(self.stories[0].contract, "deposit", Decimal(10), self.today)
 
     def arrange(self, story):
         case = self.any(story.contract.cases.filter(IS_OPEN))

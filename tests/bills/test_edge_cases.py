@@ -8,7 +8,8 @@ from django.urls import reverse
 from billing.models import Debit, Invoice, Payment
 from billing.services.bank import debits
 from billing.services.bills import issuing, runs
-from billing.services.receivables import interest, items, ledger, security
+from billing.services.deposits import drawing
+from billing.services.receivables import interest, items, ledger
 from common.errors import Refusal
 from contracts.models import TaxDeclaration
 from contracts.rules.offer import Charge
@@ -86,6 +87,17 @@ def test_a_closing_bill_whose_end_moves_later_pays_one_indemnity_in_all(on, more
     assert amounts(home.bill("2026-02", on), "Indennizzo") == more
 
 
+def test_days_that_were_given_back_and_are_billed_again_are_not_late_again():
+    home = Billed(yearly_use=3650)
+    assert amounts(home.bill("2026-01", "2026-05-02"), "Indennizzo") == [-6]  # a day past the 90
+    home.change(ends_on=day("2026-01-10"))
+    home.bill("2026-01", "2026-05-03")
+    home.change(ends_on=None)
+
+    again = home.bill("2026-01", "2026-05-04")
+    assert (again.first, amounts(again, "Indennizzo")) == (day("2026-01-11"), [])
+
+
 def test_a_first_day_that_has_moved_holds_the_next_bill():
     home = Billed(starts="2026-01-10", yearly_use=3650)
     home.bill("2026-01")
@@ -146,7 +158,7 @@ def test_a_deposit_that_is_waived_just_before_the_closing_bill_comes_back_once(u
 
 def test_a_deposit_that_is_waived_after_a_draw_parks_its_contract_and_not_the_run(user_with):
     (home, item), other = with_a_deposit(), Billed(yearly_use=2000)
-    security.draw(home.contract, "deposit", D(50), day("2026-03-04"))
+    drawing.draw(home.contract, "deposit", D(50), day("2026-03-04"))
     items.waive(item, "errore", day("2026-03-04"), user_with("manager"))
 
     assert other.bill("2026-02")

@@ -10,8 +10,8 @@ from backoffice.reports.sales import Revenue
 from billing.formats.sdi.writer import write_invoice
 from billing.models import Bill, Invoice, Payment
 from billing.services.bills import issuing
-from billing.services.deposits import asking, returning
-from billing.services.receivables import ledger, security
+from billing.services.deposits import asking, drawing, returning
+from billing.services.receivables import ledger
 from common.models import Document
 from contracts.models import TaxDeclaration
 from dunning.services.complaints import corrections
@@ -126,7 +126,7 @@ def test_a_deposit_is_a_debt_to_the_customer_and_never_revenue():
     assert balances() == {"1100": D("34.50"), "2500": D("-34.50")}
     story.pay("34.50")
     story.bill("20", due="2026-01-25")
-    security.draw(story.fresh, "deposit", D(20), story.today)
+    drawing.draw(story.fresh, "deposit", D(20), story.today)
     assert balances() == {"1200": D("34.50"), "1900": -20, "2500": D("-14.50")}
 
     story.on("2026-12-01").set(ends_on=day("2026-11-30"))
@@ -157,7 +157,7 @@ def test_credits_with_no_bill_of_ours_and_their_reversal():
     )
     ledger.record_payment(note, story.today)  # another system's number, whatever it looks like
     story.change(story.contract, guarantee=D(50))
-    security.draw(story.contract, "guarantee", D(9), story.today)
+    drawing.draw(story.contract, "guarantee", D(9), story.today)
     story.on("2026-03-02").reverse(note)
 
     assert balances(("2026-01-01", "2026-02-28")) == {"1100": 50, "1330": 9, "1900": -70, "4900": 11}

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from backoffice.reports.arrears import Disconnections, Funnel, Indemnities
-from billing.services.receivables import security
+from billing.services.deposits import drawing
 from common.errors import Refusal
 from contracts.models import SupplyPoint
 from dunning.services import arrangements
@@ -65,7 +65,7 @@ def test_write_offs_credit_notes_and_deposits_are_not_money_recovered(user_with)
     story = Story(deposit=20).notified("100").on("2026-02-04")
     story.pay("10")
     post_credit(story, "30", invoice=story.invoice)
-    security.draw(story.contract, "deposit", Decimal(20), story.today)
+    drawing.draw(story.contract, "deposit", Decimal(20), story.today)
     approve(story, write_off(story.invoice, "40", story.today, user_with("manager")))
 
     assert funnel("2026-02-04")["total"] == numbers("- - 0 1 0 10 2")

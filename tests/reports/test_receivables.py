@@ -10,7 +10,8 @@ from backoffice.reports.shared.ledger import Ledger
 from billing.models import Adjustment, Invoice, Movement, Payment, SecurityRequest
 from billing.rules.matching import Portion
 from billing.services.bank import reconciliation
-from billing.services.receivables import adjustments, ledger, plans, security
+from billing.services.deposits import drawing
+from billing.services.receivables import adjustments, ledger, plans
 from common.errors import Refusal
 from contracts.models import Customer
 from tests.bank import THREE_MONTHS, camt, credit, write_off
@@ -223,7 +224,7 @@ def test_a_months_billing_is_split_by_what_became_of_it(user_with):
     story.pay("150", invoice)
     post_credit(story, "40", invoice=invoice)
     return_deposit(story, "20")
-    security.draw(story.contract, "deposit", Decimal(30), story.today)
+    drawing.draw(story.contract, "deposit", Decimal(30), story.today)
     approve(story, write_off(invoice, "10", story.today, user_with("manager")))
     ask_deposit(story, "50")
     story.on("2026-02-12").pay("150", invoice)

@@ -7,7 +7,8 @@ from backoffice.demo import cast, staff
 from backoffice.demo.cast import Character
 from backoffice.demo.script import case_of, contract_of, note, on
 from billing.models import Adjustment, Payment
-from billing.services.receivables import adjustments, security
+from billing.services.deposits import drawing
+from billing.services.receivables import adjustments
 from common.errors import Refusal
 from common.roles import Role
 from dunning.services import agency, cmor
@@ -33,7 +34,7 @@ def a_deposit_is_drawn(today: date) -> None:
     contract = contract_of(cast.LOSES_THE_DEPOSIT)
     if case := case_of(cast.LOSES_THE_DEPOSIT):
         amount = min(contract.deposit, case.debt)
-        security.draw(contract, Payment.Kind.DEPOSIT, amount, today, staff.member(Role.CREDIT))
+        drawing.draw(contract, Payment.Kind.DEPOSIT, amount, today, staff.member(Role.CREDIT))
         note(cast.LOSES_THE_DEPOSIT, "Trattenuto il deposito. Da ricostituire.", today)
 
 

@@ -8,12 +8,11 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import F
-from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from billing.models import REFUNDED, UNPAID_SUPPLY, Adjustment, Allocation, Invoice, Item, Payment, Reversal
 from billing.rules.allocation import Credit, Owed, Part, allocate
-from billing.signals import balances_changed
+from billing.signals import balances_changed, settled
 from common.bulk import batched, fetch, grouped, insert
 from common.errors import Refusal
 from common.models import User
@@ -21,9 +20,6 @@ from common.models.fields import money, sum_of
 from common.money import ZERO
 from common.speed import id_list
 from contracts.models import Commodity, Contract, Customer
-
-# Sent just before `balances_changed`, with the same arguments, so that dunning finds deposits up to date.
-settled = Signal()
 
 
 def invoice_balances() -> dict[str, Any]:

@@ -5,8 +5,8 @@ import pytest
 from pypdf import PdfReader
 
 from billing.models import Item, Payment
-from billing.services.deposits import asking, assessment, signing
-from billing.services.receivables import adjustments, interest, security
+from billing.services.deposits import asking, assessment, drawing, signing
+from billing.services.receivables import adjustments, interest
 from common.errors import Refusal
 from contracts.models import Customer, GeneralTerms, SupplyPoint
 from dunning.services import rendering
@@ -111,7 +111,7 @@ def test_a_payment_that_comes_back_after_it_was_drawn_is_owed_and_never_held_twi
     story = Secured()
     first = story.pay(THREE_KW, story.ask().invoice)
     story.bill("100")
-    security.draw(story.contract, "deposit", Decimal(30), story.today)
+    drawing.draw(story.contract, "deposit", Decimal(30), story.today)
     story.reverse(first)
     assert story.fresh.deposit == 0
     story.pay(THREE_KW, first.invoice)
@@ -121,8 +121,8 @@ def test_a_payment_that_comes_back_after_it_was_drawn_is_owed_and_never_held_twi
 def test_what_is_drawn_is_proposed_for_restoring_in_ten_days():
     story = Secured(deposit=90)
     story.bill("100")
-    security.draw(story.contract, "deposit", Decimal(40), story.today)
-    security.draw(story.contract, "deposit", Decimal(20), story.today)
+    drawing.draw(story.contract, "deposit", Decimal(40), story.today)
+    drawing.draw(story.contract, "deposit", Decimal(20), story.today)
     with pytest.raises(Refusal, match="At most 60,00"):
         asking.ask(story.latest, Decimal("60.01"), story.today, None)
     request = asking.ask(story.latest, Decimal(60), story.today, None)
@@ -135,7 +135,7 @@ def test_a_deposit_is_never_drawn_to_pay_a_deposit():
     story = Secured(deposit=10)
     story.ask()
     with pytest.raises(Refusal, match="At most 0,00"):
-        security.draw(story.contract, "deposit", Decimal(10), day("2026-04-01"))
+        drawing.draw(story.contract, "deposit", Decimal(10), day("2026-04-01"))
 
 
 def test_what_waits_for_the_next_bill_is_not_asked_for_again():
