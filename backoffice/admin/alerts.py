@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from backoffice.admin import price_gaps
 from backoffice.operations import checkup
 from backoffice.reports.jobs import mailing
-from billing.models import BillingRun, Reading
+from billing.models import BillingRun
 from billing.models.rate import INDICES
 from billing.services.bank.statement_import import StatementsImporter
 from billing.services.receivables import rates
@@ -25,10 +25,9 @@ from common.admin.columns import record_url
 from common.admin.screens import import_url
 from common.models import Inbox, Message, Receipt
 from common.workdays import plus, plus_months
-from contracts.models import Contract, Seller
+from contracts.models import Contract
 from dunning.models import Audit, Run
 from dunning.rules.bans import is_stale
-from dunning.services.gather import last_statement_on
 
 RECENT_DAYS = 7
 RUN_BY_HOUR = 7  # the schedule starts it at six
@@ -42,21 +41,19 @@ class Alert:
     tone: str = "warn"
 
 
-def alerts(request: HttpRequest, today: date, sdi: Standing | None) -> Iterator[Alert]:
+def alerts(
+    request: HttpRequest, today: date, sdi: Standing | None, banked_on: date | None
+) -> Iterator[Alert]:
     if not settings.FORNITURA_SANDBOX and (text := checkup.alert()):
         yield Alert(text, tone="bad")
     if may(request, "dunning.work_case"):
         yield from _about_the_daily_run(today)
-        yield from _for_the_credit_team(today)
+        yield from _for_the_credit_team(today, banked_on)
     if may(request, "billing.add_billingrun"):
         yield from _about_billing(today)
     if may(request, "backoffice.change_reportschedule") and (count := mailing.failing().count()):
         text = _("Scheduled reports whose last mailing did not leave: %(count)d.")
         yield Alert(text % {"count": count}, reverse("admin:backoffice_reportschedule_changelist"))
-    held = Reading.objects.filter(state=Reading.State.HELD)
-    if may(request, "billing.change_reading") and (count := held.count()):
-        text = _("Readings to check: %(count)d. No bill uses them until someone accepts them.")
-        yield Alert(text % {"count": count}, reverse("admin:billing_reading_changelist"))
     if sdi:
         yield from _about_the_sdi(sdi)
     if may(request, "billing.add_rate") and (missing := rates.missing(today)):
@@ -109,15 +106,14 @@ def _about_the_sdi(now: Standing) -> Iterator[Alert]:
             yield Alert(text % {"count": count}, url, tone)
 
 
-def _for_the_credit_team(today: date) -> Iterator[Alert]:
+def _for_the_credit_team(today: date, banked_on: date | None) -> Iterator[Alert]:
     audit = Audit.objects.first()
     if audit and audit.findings:
         text = _("The latest check found faults: %(count)d.") % {"count": len(audit.findings)}
         yield Alert(text, record_url(audit), "bad")
-    last = last_statement_on(Seller.objects.first())
-    if last and is_stale(last, today, clock.calendar()):
+    if banked_on and is_stale(banked_on, today, clock.calendar()):
         text = _("The latest bank statement is of %(day)s. No request leaves until a newer one is imported.")
-        yield Alert(text % {"day": f"{last:%d/%m/%Y}"}, import_url(StatementsImporter))
+        yield Alert(text % {"day": f"{banked_on:%d/%m/%Y}"}, import_url(StatementsImporter))
     if stuck := Message.objects.filter(state=Message.State.WAITING).exclude(error="").count():
         text = _("Messages that could not be sent: %(count)d. Each says why, and is tried again by itself.")
         url = reverse("admin:common_message_changelist", query={"state__exact": Message.State.WAITING})

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from backoffice.admin.care_chores import care_chores
-from billing.models import Draft
+from billing.models import Draft, Reading
 from billing.services.bolletta import printing
 from billing.services.sdi.deadlines import Standing
 from common.admin.actions import may
@@ -19,7 +19,7 @@ from dunning.admin.queue import queue_url
 from dunning.models import NEEDS_A_PERSON, Case
 
 URGENCY = ("bad", "warn", "info")
-MOST_TILES = 5  # one row on a laptop
+MOST_TILES = 12  # two rows on a laptop
 
 # Each role can do all that the one before it can, so the first of these that a user has tells theirs.
 MARKS = {
@@ -76,6 +76,9 @@ def _billing(request: HttpRequest, sdi: Standing | None) -> Iterator[Chore]:
         yield Chore(parked, _("Contracts that can't be billed"), held_up, "error", "bad", Role.MANAGER)
         to_issue = Draft.objects.count() - parked
         yield Chore(to_issue, _("Bills still to issue"), url("billingrun"), "receipt", owner=Role.MANAGER)
+    if may(request, "billing.change_reading"):
+        held = Reading.objects.filter(state=Reading.State.HELD).count()
+        yield Chore(held, _("Readings to check"), url("reading"), "speed", "warn", Role.OPERATOR)
     if may(request, "billing.add_printbatch"):
         yield Chore(printing.waiting().count(), _("Bills to print"), url("printbatch"), "print")
     if sdi:

@@ -32,9 +32,11 @@ def first_steps(request: HttpRequest) -> dict[str, Any] | None:
     if not may(request, "dunning.add_run") or Letter.objects.exclude(handover=None, posted_on=None).exists():
         return None
     steps = _steps()
+    # One that was passed over stays behind: a retailer may have no payments to import.
+    done = max((number for number, step in enumerate(steps, 1) if step.is_done), default=0)
     return {
         "steps": steps,
-        "next": next(step for step in steps if not step.is_done),
+        "next": steps[done],
         "settings": list(_settings(request)),
     }
 

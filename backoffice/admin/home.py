@@ -14,14 +14,18 @@ from backoffice.admin.alerts import alerts
 from backoffice.admin.desks import URGENCY, desks, role_of
 from backoffice.admin.first_steps import first_steps
 from backoffice.reports.key_figures import key_figures
+from billing.services.bank.statement_import import StatementsImporter
 from billing.services.sdi import deadlines
 from common import clock, heartbeats, outbox
 from common.admin.actions import may
+from common.admin.screens import import_url
 from common.models import Message, User
 from common.money import total
 from common.roles import Role
+from contracts.models import Seller
 from dunning.admin import queue
 from dunning.models import Run
+from dunning.services.gather import last_statement_on
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,16 @@ def home_context(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
         return context
     today = clock.today()
     sdi = deadlines.standing(today) if may(request, "billing.add_sdibatch") else None
+    banked_on = last_statement_on(Seller.objects.first()) if may(request, "dunning.work_case") else None
     chores, others = desks(request, role, sdi)
     return context | {
         "today": today,
         "role": role,
-        "alerts": sorted(alerts(request, today, sdi), key=lambda alert: URGENCY.index(alert.tone)),
+        "alerts": sorted(alerts(request, today, sdi, banked_on), key=lambda alert: URGENCY.index(alert.tone)),
         "figures": list(key_figures(today)) if role is Role.MANAGER else [],
         "checks": list(_installation()) if role is Role.ADMINISTRATOR else [],
+        "statement_url": import_url(StatementsImporter) if role is Role.CREDIT else "",
+        "banked_on": banked_on,
         "chores": chores,
         "desks": others,
         "cases": _open_cases() if role in (Role.CREDIT, Role.MANAGER) else None,

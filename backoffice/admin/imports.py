@@ -182,6 +182,8 @@ class ImportedFileAdmin(ImportMixin, Register):
             return redirect(import_url(importer_of(request)))
         messages.success(request, _("Imported (%(counts)s).") % {"counts": result.report})
         if page := NEXT_PAGE.get(importer_of(request).kind):
+            for note in result.report.notes[-1:]:  # the last sums up what is left to do
+                messages.info(request, note)
             return redirect(page)
         back = request.GET.get("next", "")
         is_ours = url_has_allowed_host_and_scheme(back, allowed_hosts=None)

@@ -144,6 +144,7 @@ class ReceiptFile(Download):
 @admin.register(Receipt)
 class ReceiptAdmin(Register):
     hint = gettext_lazy("A receipt that was applied is also among the proofs of its case.")
+    empty_hint = gettext_lazy("Receipts are read from the PEC mailbox, or imported as deliveries.")
     record_actions = (ReceiptFile,)
     list_display = ("what", "kind", "happened_on", "problem")
     search_fields = ("subject", "recipient")

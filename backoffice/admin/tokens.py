@@ -11,6 +11,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext, pgettext_lazy
 
+from backoffice.admin.users import roles_in_words
 from backoffice.api import tokens
 from backoffice.models.api import USUAL_CALLS_A_MINUTE, ApiToken
 from common.admin.actions import Action, Button
@@ -19,15 +20,7 @@ from common.admin.screens import Register
 from common.errors import Invalid
 from common.forms import StyledForm
 from common.models import User
-from common.roles import Role
 from common.templatetags.fornitura import day
-
-
-def roles_of(user: User) -> str:
-    if user.is_superuser:
-        return str(Role.ADMINISTRATOR.label)
-    names = {group.name for group in user.groups.all()}
-    return ", ".join(str(role.label) for role in Role if role in names) or _("No role")
 
 
 def _moment(instant: Any) -> str:
@@ -47,14 +40,14 @@ def _state(token: ApiToken) -> str:
 def _facts(token: ApiToken) -> list[tuple[Any, object]]:
     return [
         (_("Name"), token.name),
-        (_("Acts as"), f"{token.user} · {roles_of(token.user)}"),
+        (_("Acts as"), f"{token.user} · {roles_in_words(token.user)}"),
         (pgettext("token", "Valid until"), day(token.expires_on) if token.expires_on else _("No expiry")),
     ]
 
 
 class UserChoice(forms.ModelChoiceField):
     def label_from_instance(self, obj: User) -> str:
-        return f"{obj} ({obj.username}) · {roles_of(obj)}"
+        return f"{obj} ({obj.username}) · {roles_in_words(obj)}"
 
 
 class TokenForm(StyledForm):
@@ -132,6 +125,7 @@ class ApiTokenAdmin(Register):
     hint = gettext_lazy(
         "A token lets a website, a CRM or a billing system call the API, with the role of its user."
     )
+    empty_hint = gettext_lazy("First add a user for the system that will call, then make its token here.")
     list_actions = (NewToken,)
     record_actions = (Revoke,)
     list_display = ("which", "acts_as", "state", "valid_until", "last_used", "revoke")
@@ -159,7 +153,7 @@ class ApiTokenAdmin(Register):
 
     @admin.display(description=gettext_lazy("acts as"))
     def acts_as(self, token: ApiToken) -> str:
-        return two_lines(token.user, roles_of(token.user))
+        return two_lines(token.user, roles_in_words(token.user))
 
     @admin.display(description=gettext_lazy("state"))
     def state(self, token: ApiToken) -> str:

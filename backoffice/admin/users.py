@@ -29,6 +29,8 @@ from common.roles import Role
 # Roles are fixed in code, and `migrate` would undo any edit. The devices' pages would show their secrets.
 admin.site.unregister([Group, StaticDevice, TOTPDevice])
 
+WHO = (("first_name", "last_name"), ("username", "email"))
+
 
 def _role_name(name: str) -> StrOrPromise:
     return Role(name).label if name in Role.values else name
@@ -37,6 +39,11 @@ def _role_name(name: str) -> StrOrPromise:
 def _in_words(names: Iterable[str]) -> StrOrPromise:
     labels = [_role_name(name) for name in names]
     return format_lazy(", ".join("{}" for _label in labels), *labels) if labels else _("no role")
+
+
+def roles_in_words(user: User) -> str:
+    names = [Role.ADMINISTRATOR.value] if user.is_superuser else [each.name for each in user.groups.all()]
+    return str(_in_words(names))
 
 
 def _roles_of(user: User) -> list[str]:
@@ -105,15 +112,12 @@ class UserAdmin(DjangoUserAdmin, Screen):
     list_filter = ("is_active",)
     filter_horizontal = ()
     record_actions = (Unlock, ResetTwoFactor)
-    fieldsets = ((None, {"fields": ("username", "first_name", "last_name", "email", "groups", "is_active")}),)
-    add_fieldsets = (
-        (None, {"fields": ("username", "password1", "password2", "first_name", "last_name", "groups")}),
-    )
+    fieldsets = ((None, {"fields": (*WHO, "groups", "is_active")}),)
+    add_fieldsets = ((None, {"fields": (*WHO, "groups", ("password1", "password2"))}),)
 
     @admin.display(description=_("roles"))
     def roles(self, user: User) -> str:
-        names = [Role.ADMINISTRATOR.value] if user.is_superuser else [each.name for each in user.groups.all()]
-        return str(_in_words(names))
+        return roles_in_words(user)
 
     @admin.display(description=_("way in"))
     def login(self, user: Any) -> str:
@@ -140,7 +144,7 @@ class UserAdmin(DjangoUserAdmin, Screen):
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         """Nobody changes their own role or switches themselves off, so an administrator always remains."""
         if obj == request.user:
-            return ((None, {"fields": ("username", "first_name", "last_name", "email", "roles")}),)
+            return ((None, {"fields": (*WHO, "roles")}),)
         return super().get_fieldsets(request, obj)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
@@ -148,7 +152,11 @@ class UserAdmin(DjangoUserAdmin, Screen):
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         widget = UnfoldAdminCheckboxSelectMultipleWidget
-        return RolesField(Group.objects.order_by("pk"), label=_("Roles"), required=False, widget=widget)
+        hint = _(
+            "One is enough: each can do all that the one before it can. With none, the user sees nothing."
+        )
+        groups = Group.objects.order_by("pk")
+        return RolesField(groups, label=_("Roles"), help_text=hint, required=False, widget=widget)
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         obj.is_staff = True  # the admin is the whole product

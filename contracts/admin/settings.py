@@ -40,7 +40,7 @@ class SellerAdmin(Editable):
 @admin.register(GeneralTerms)
 class GeneralTermsAdmin(Editable):
     hint = _("A change applies to later notices. A notice keeps the terms that it was issued under.")
-    list_display = ("name", "code", "notice_after_days", "days_to_pay_a_notice", "grace_days", "smallest")
+    list_display = ("name", "code", "notice", "days_to_pay_a_notice", "grace_days", "smallest")
     fixed_fields = ("code",)
     fieldsets = (
         (None, {"fields": (("name", "code"),)}),
@@ -110,6 +110,10 @@ class GeneralTermsAdmin(Editable):
     )
 
     smallest = euro_column("smallest_debt", _("smallest debt"))
+
+    @admin.display(description=_("Formal notice"))
+    def notice(self, terms: GeneralTerms) -> str:
+        return _("%(notice_after_days)d days after the due date") % vars(terms)
 
     @admin.display(description=_("days to pay a notice"))
     def days_to_pay_a_notice(self, terms: GeneralTerms) -> str:

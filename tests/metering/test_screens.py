@@ -36,7 +36,7 @@ def test_an_operator_takes_a_self_reading_hears_that_it_is_held_and_corrects_it(
     typed = {"read_on": "2026-10-31", "dials_F1": "30", "dials_F2": "280", "dials_F3": "330"}
     page = client.post(point_url(point.pk, "self-reading"), typed, follow=True)
     assert [message.level_tag for message in page.context["messages"]] == ["warning"]
-    assert "Readings to check: 1" in client.get("/admin/").text
+    assert "Readings to check" in client.get("/admin/").text
 
     held = client.get(reverse("admin:billing_reading_changelist")).context["cl"].result_list[0]
     assert "be right" in client.post(reverse("admin:billing_reading_accept", args=[held.pk])).text

@@ -127,7 +127,7 @@ def test_the_first_steps_point_at_the_next_one_until_a_letter_has_left(home):
     assert next_step() == "Import the payments"
     assert home("2026-02-02", "operator")["first_steps"] is None
     story.run()
-    assert home("2026-02-02")["first_steps"]
+    assert next_step() == "Send the first notices"
     handover.hand_over_letters(date(2026, 2, 2), None)
     assert home("2026-02-02")["first_steps"] is None
 

@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from billing.models import Invoice, Reading
 from billing.services.receivables import ledger
 from common.admin import paging
+from dunning.services import handover
 from tests.story import Story, day
 
 CUSTOMERS, CONTRACTS = "/admin/contracts/customer/", "/admin/contracts/contract/"
@@ -29,7 +30,7 @@ MOST_QUERIES = {
         READINGS + "?q=prova": 10,
     },
     "credit": {
-        "/admin/": 42,
+        "/admin/": 43,
         QUEUE: 12,
         QUEUE + "?q=prova": 14,
         QUEUE + "{case}/change/": 46,
@@ -40,8 +41,8 @@ MOST_QUERIES = {
         LETTERS: 8,
         LETTERS + "?q=prova": 10,
     },
-    "manager": {"/admin/": 62},
-    "administrator": {"/admin/": 54},
+    "manager": {"/admin/": 63},
+    "administrator": {"/admin/": 55},
 }
 
 
@@ -61,6 +62,7 @@ def add_rows(story, read_on):
 def test_each_pages_queries_are_few_and_do_not_grow_with_the_rows(as_role):
     story = add_rows(Story(), "2026-01-01")
     add_rows(Story(), "2026-01-01").run()
+    handover.hand_over_letters(story.today, None)  # or the first page would still show its first steps
     ids = {"customer": story.contract.customer_id, "case": story.case.pk}
 
     def counts():

@@ -71,6 +71,15 @@ def test_a_preview_stores_nothing_and_a_second_confirmation_is_harmless(as_role)
         assert (done.status_code, Customer.objects.count()) == (302, 6)
 
 
+@pytest.mark.parametrize(("back", "landing"), [("/admin/", "/admin/"), ("//altrove.example/", IMPORT)])
+def test_an_import_leads_back_only_to_a_page_of_ours(as_role, back, landing):
+    client, query = as_role("credit"), f"?kind=supplies&next={back}"
+    file = SimpleUploadedFile("forniture.csv", (SAMPLES / "forniture.csv").read_bytes())
+    preview = client.post(f"{IMPORT}import/{query}", {"import_file": file, "format": 0, "resource": 0})
+    done = client.post(f"{IMPORT}process_import/{query}", preview.context["confirm_form"].initial)
+    assert done.url == landing
+
+
 @pytest.mark.parametrize("kind", [kind for kind, importer in IMPORTERS.items() if importer.columns])
 def test_each_template_is_a_file_that_its_import_accepts(as_role, kind):
     template = as_role("manager").get(f"{IMPORT}template/?kind={kind}").getvalue()
