@@ -12,12 +12,11 @@ class BillingConfig(AppConfig):
         from billing.services.deposits import holding
         from billing.services.endings import course, measures
         from billing.services.price_changes import progress as price_changes
-        from billing.services.receivables import ledger
-        from billing.signals import request_concluded
+        from billing.signals import request_concluded, settled
         from common.signals import message_refused
         from contracts.signals import care_letters_sent, supplies_changed
 
-        ledger.settled.connect(holding.on_settled)
+        settled.connect(holding.on_settled)
         message_refused.connect(delivery.on_message_refused)
         care_letters_sent.connect(applications.on_letters_sent)
         care_letters_sent.connect(measures.start_the_period)

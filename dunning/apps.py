@@ -7,8 +7,7 @@ class DunningConfig(AppConfig):
     verbose_name = _("Arrears")
 
     def ready(self) -> None:
-        from billing.services.volture import holder_changed
-        from billing.signals import balances_changed
+        from billing.signals import balances_changed, holder_changed
         from common.signals import message_refused, message_sent
         from contracts.signals import care_letters_sent, supplies_changed
         from dunning.services import cmor, deliveries, newcomers, runs

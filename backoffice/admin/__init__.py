@@ -1,2 +1,2 @@
-from backoffice.admin import access, customer, debits, imports, outbox, privacy, reports, tokens, users  # noqa: F401
+from backoffice.admin import access, customer, debits, imports, outbox, reports, tokens, users  # noqa: F401
 from backoffice.security import exposure, sessions  # noqa: F401

@@ -2,8 +2,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from backoffice.admin import privacy
-from backoffice.admin.customer import instalments
+from backoffice.admin.customer import instalments, privacy
 from billing.admin.applications import chores as applications
 from billing.admin.deposits import chores as deposits
 from billing.admin.endings import chores as endings

@@ -17,9 +17,10 @@ from contracts.services.imports import SuppliesImporter
 class CustomerAdmin(SupplyRecord):
     """The list and the whole record. `backoffice` adds the customer's page, and registers it."""
 
+    hint = _("A new customer normally comes with a new contract or a voltura, which record them for you.")
     importer = SuppliesImporter
     export = SUPPLIES
-    list_display = ("who", "kind", "fiscal_id", "city", "email", "pec")
+    list_display = ("who", "what", "where", "contacts")
     list_filter = ("kind",)
     search_fields = ("search_text",)
     search_help_text = _("Name, code, tax code, e-mail, POD or PDR")
@@ -68,9 +69,17 @@ class CustomerAdmin(SupplyRecord):
     def who(self, customer: Customer) -> str:
         return two_lines(customer.name, customer.code)
 
-    @admin.display(description=_("tax code"))
-    def fiscal_id(self, customer: Customer) -> str:
-        return customer.tax_id
+    @admin.display(description=_("kind"), ordering="kind")
+    def what(self, customer: Customer) -> str:
+        return two_lines(customer.get_kind_display(), customer.tax_id)
+
+    @admin.display(description=_("Address"), ordering="city")
+    def where(self, customer: Customer) -> str:
+        return two_lines(customer.city, customer.street)
+
+    @admin.display(description=_("Contacts"))
+    def contacts(self, customer: Customer) -> str:
+        return two_lines(customer.email or customer.pec or "–", customer.mobile)
 
     def holder(self, record: Customer) -> Customer:
         return record

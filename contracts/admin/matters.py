@@ -75,15 +75,6 @@ class OpenFile(Download):
         return document.name, document.read()
 
 
-class Opening(Action):
-    """It opens a matter, and leads to its page even with a `next`: that is where the answer is."""
-
-    made: Matter | None = None
-
-    def get_success_url(self) -> str:
-        return record_url(self.made) if self.made else super().get_success_url()
-
-
 class OpenFilter(admin.SimpleListFilter):
     title = gettext_lazy("progress")
     parameter_name = "progress"

@@ -96,6 +96,7 @@ class ContractForm(forms.ModelForm):
 @admin.register(Contract)
 class ContractAdmin(LongList, SupplyRecord):
     form = ContractForm
+    hint = _("Add here only a contract that is already running. One to be signed goes under New contracts.")
     importer = SuppliesImporter
     export = SUPPLIES
     list_display = ("point", "customer", "terms", "starts_on", "ends_on", "deposit_held")

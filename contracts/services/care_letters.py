@@ -15,6 +15,7 @@ from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext as _
+from stdnum import iban
 
 from common import jobs, outbox, pdf
 from common.bulk import BATCH
@@ -98,6 +99,7 @@ def _write(draft: Draft, number: str, seller: Seller, today: date, author: User 
         "letter": letter,
         "sent_to": address,
         "seller": seller,
+        "iban": iban.format(seller.iban),
         "customer": customer,
         "contract": contract,
         "point": draft.point or (contract and contract.point),

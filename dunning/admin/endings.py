@@ -11,7 +11,6 @@ from billing.admin.endings.screen import EndingAdmin
 from billing.admin.endings.starting import Propose
 from billing.services.endings import measures
 from common.templatetags.fornitura import day
-from contracts.admin.supplies import ContractAdmin
 from contracts.models import Ending
 from dunning.services.grounds import check_arrears
 
@@ -58,5 +57,4 @@ class Approve(OnEnding):
         return measures.approve(self.record, self.today, self.user, check_arrears).standing
 
 
-ContractAdmin.record_actions = (*ContractAdmin.record_actions, Terminate)
 EndingAdmin.record_actions = (Approve, *EndingAdmin.record_actions)

@@ -1,1 +1,1 @@
-from backoffice.admin.customer import screen  # noqa: F401
+from backoffice.admin.customer import contract_buttons, screen  # noqa: F401

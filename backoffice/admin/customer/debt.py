@@ -90,17 +90,37 @@ class Arrears:
             _("To pay to stop it") if self.facts.supply == Supply.ON else _("To pay to get the supply back")
         )
 
+    def _back_by(self, asked_on: date) -> date:
+        return self.facts.calendar.after(asked_on, CHASE_AFTER[Step.REACTIVATION])
+
+    @property
+    def way_back(self) -> str:
+        """For whoever says that they have paid, before the money is recorded."""
+        if self.facts.has_left(self.today):
+            return ""
+        if self.case.stage == Stage.REDUCED:
+            message = _(
+                "If the customer has paid, report it now: full power is then expected back by %(by)s."
+            )
+        elif self.facts.supply == Supply.SUSPENDED:
+            message = _(
+                "The supply comes back once the money is recorded: by %(by)s, if that is today. "
+                "Reporting a payment is not enough, so pass the receipt to the credit team."
+            )
+        else:
+            return ""
+        return message % {"by": day(self._back_by(self.today))}
+
     @property
     def restoring(self) -> str:
         if self.case.stage != Stage.REACTIVATION_REQUESTED:
             return ""
-        days = CHASE_AFTER[Step.REACTIVATION]
         if not (sent_on := self.facts.request_handed_over_on):
             return _(
                 "The reactivation of %(day)s has not gone to the distributor yet: tell the credit team now. "
-                "The supply is expected back within %(days)d working days of that."
-            ) % {"day": day(self.case.since), "days": days}
-        by = self.facts.calendar.after(sent_on, days)
+                "If it goes today, the supply is expected back by %(by)s."
+            ) % {"day": day(self.case.since), "by": day(self._back_by(self.today))}
+        by = self._back_by(sent_on)
         message = (
             _("The distributor was asked to reactivate on %(day)s. The supply is expected back by %(by)s.")
             if self.today <= by

@@ -101,6 +101,7 @@ def _invoices(customer: Customer, today: date) -> list[tuple[Any, str]]:
         Invoice.objects.filter(contract__customer=customer)
         .select_related("contract__point")
         .annotate(is_planned=in_a_plan(), bill_id=F("bill"), credit_note_id=F("bill__credit_note"))
+        .annotate(first=F("bill__first"), last=F("bill__last"))
         .order_by(first_those(Q(unpaid__gt=0)), "-issued_on", "-pk")
     )
     return [(invoice, _standing(invoice, today)) for invoice in invoices[:INVOICES_SHOWN]]

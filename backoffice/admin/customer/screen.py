@@ -7,32 +7,34 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
-from backoffice.admin.customer import actions, instalments
+from backoffice.admin.customer import actions, instalments, privacy
 from backoffice.admin.customer.page import customer_page
 from common import clock
 from contracts.admin.customers import CustomerAdmin
 from contracts.models import Customer
 
-CustomerAdmin.record_actions = (
-    actions.TakeSelfReading,
-    actions.ResendBill,
-    actions.ReportPayment,
-    instalments.AskForInstalments,
-    actions.OpenComplaint,
-    actions.ChangeContacts,
-    actions.ChangeIban,
-    actions.ChangeConsents,
-    actions.Attach,
-    actions.NewContract,
-    instalments.AgreeForCustomer,
-    actions.AddNote,
-    *CustomerAdmin.record_actions,
-)
-
 
 @admin.register(Customer)
 class CustomerScreen(CustomerAdmin):
     """Every link to a customer opens their page. The whole record's form is behind `edit`."""
+
+    list_actions = (privacy.PastRetention,)
+    record_actions = (
+        actions.TakeSelfReading,
+        actions.ResendBill,
+        actions.ReportPayment,
+        instalments.AskForInstalments,
+        actions.OpenComplaint,
+        actions.ChangeContacts,
+        actions.ChangeIban,
+        actions.ChangeConsents,
+        actions.Attach,
+        actions.NewContract,
+        instalments.AgreeForCustomer,
+        actions.AddNote,
+        privacy.PersonalCopy,
+        privacy.Anonymise,
+    )
 
     def get_urls(self) -> list[URLPattern]:
         edit = self.admin_site.admin_view(super().change_view)

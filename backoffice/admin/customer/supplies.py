@@ -1,17 +1,15 @@
 """A customer's supplies: how each stands, its buttons, and a year of its consumption."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
-from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from billing.admin import reading_actions
 from billing.admin.consumption import ContractSelfReading, bars_of
 from billing.rules.metering.readings import Backwards
 from billing.services.metering import consumption, reading_words
@@ -84,15 +82,10 @@ def _protection(request: HttpRequest, contract: Contract, today: date) -> str:
 
 
 def _buttons(request: HttpRequest, contract: Contract) -> list[Button]:
+    """A self-reading is among the jobs at the top of the page."""
     screen: Any = admin.site.get_model_admin(Contract)
-    here = record_url(contract.customer)
-    # The contract's own button leads on to the point's, and would forget the way back.
-    reading = reading_actions.point_url(contract.point_id, ContractSelfReading.name)
-    reading += f"?{urlencode({'next': here})}"
-    return [
-        replace(button, url=reading) if button.label == ContractSelfReading.label else button
-        for button in screen.buttons(request, contract, here)
-    ]
+    buttons = screen.buttons(request, contract, record_url(contract.customer))
+    return [button for button in buttons if button.label != ContractSelfReading.label]
 
 
 def chart(request: HttpRequest, contracts: Sequence[Contract], today: date) -> dict[str, Any] | None:

@@ -225,6 +225,15 @@ class WithdrawalForm(StyledForm):
         help_text=gettext_lazy("It is in time if it was sent in time, whenever it arrives."),
     )
     last_day = forms.DateField(label=gettext_lazy("Last day of supply"))
+    disconnects = forms.TypedChoiceField(
+        label=gettext_lazy("After that day"),
+        choices=[
+            ("no", gettext_lazy("Another seller takes the supply over")),
+            ("yes", gettext_lazy("The meter is closed: we ask the distributor, with no fee of ours")),
+        ],
+        coerce="yes".__eq__,
+        widget=forms.RadioSelect,
+    )
 
 
 class Withdraw(Step):
@@ -245,11 +254,17 @@ class Withdraw(Step):
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
         if not self.record.contract_id:
-            del form.fields["last_day"]
+            del form.fields["last_day"], form.fields["disconnects"]
         return form
 
     def perform(self, **data: Any) -> str:
         steps.withdraw(self.record, today=self.today, author=self.user, **data)
+        if data.get("disconnects"):
+            return _(
+                "The withdrawal is recorded, and the disconnection is among the service requests to send."
+            )
+        if self.record.contract_id:
+            return _("The withdrawal is recorded, and its letter is ready.")
         return _(
             "The withdrawal is recorded. If the SII or the distributor has our request, cancel it there."
         )

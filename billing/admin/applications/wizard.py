@@ -15,11 +15,10 @@ from billing.services.applications import signing
 from billing.services.applications.orders import Line, Review
 from common.admin.actions import Action
 from common.admin.columns import link
-from contracts.admin.matters import Opening
 from contracts.models import Customer
 
 
-class New(Opening):
+class New(Action):
     name = "new"
     label = gettext_lazy("New contract")
     icon = "add"

@@ -15,17 +15,17 @@ from billing.models import SecurityRequest
 from billing.services.deposits import asking, assessment, guarantees, returning
 from billing.services.deposits.assessment import Need
 from common import clock
+from common.admin.actions import Action
 from common.admin.columns import record_url
 from common.errors import Refusal
 from common.forms import Attachment, EuroField, StyledForm
 from common.money import CENT, format_euros
-from contracts.admin.matters import Opening
 from contracts.models import Contract
 
 Purpose, State = SecurityRequest.Purpose, SecurityRequest.State
 
 
-class OnSecurity(Opening):
+class OnSecurity(Action):
     permission = "billing.change_securityrequest"
 
     @property

@@ -13,7 +13,6 @@ from common import clock
 from common.admin.columns import amount_cell, link, two_lines
 from common.errors import Refusal
 from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
-from contracts.admin.supplies import ContractAdmin
 
 State = SecurityRequest.State
 
@@ -80,10 +79,3 @@ def _as_of_today(proposal: SecurityRequest, today: date) -> dict[str, Any]:
         "amount": missing or None,
         "warning": _("What is held or already asked for is enough.") if is_enough else "",
     }
-
-
-ContractAdmin.record_actions = (
-    *ContractAdmin.record_actions,
-    actions.AskOfContract,
-    actions.GiveBackOnContract,
-)

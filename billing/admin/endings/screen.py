@@ -23,7 +23,7 @@ State = Ending.State
 @admin.register(Ending)
 class EndingAdmin(MatterScreen):
     hint = _(
-        "Withdrawals, our own notices, terminations and suspensions for fraud. Each starts from its contract."
+        "Withdrawals, notices, terminations and suspensions for fraud. Each starts on the customer's page."
     )
     page_template = "care/endings/page.html"
     tones = {

@@ -15,8 +15,6 @@ from common.admin.actions import Action
 from common.admin.columns import record_url
 from common.errors import Invalid, Refusal
 from common.templatetags.fornitura import day
-from contracts.admin.matters import Opening
-from contracts.admin.supplies import ContractAdmin
 from contracts.models import Contract, Ending
 
 
@@ -28,7 +26,7 @@ class Previewed(Action):
         return self.form_invalid(form) if "preview" in self.request.POST else super().form_valid(form)
 
 
-class Start(Opening):
+class Start(Action):
     permission = "contracts.add_ending"
     secondary = True
     kind: ClassVar[str]
@@ -54,6 +52,7 @@ class Withdraw(Previewed, Start):
     kind = Ending.Kind.SWITCH  # unless the question says otherwise
     label = gettext_lazy("Customer's withdrawal")
     icon = "logout"
+    secondary = False
     template_name = "care/endings/withdrawal.html"
     form_class = WithdrawalForm
     form: WithdrawalForm
@@ -150,6 +149,3 @@ class Suspend(Propose):
     @classmethod
     def is_offered(cls, record: Contract) -> bool:
         return super().is_offered(record) and record.point.disconnectable
-
-
-ContractAdmin.record_actions = (*ContractAdmin.record_actions, Withdraw, GiveNotice, Suspend)

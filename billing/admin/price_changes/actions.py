@@ -14,8 +14,6 @@ from common.errors import Refusal
 from common.forms import StyledForm
 from common.templatetags.fornitura import day
 from common.workdays import month_end, plus
-from contracts.admin.matters import Opening
-from contracts.admin.supplies import ContractAdmin
 from contracts.models import Contract, Offer, PriceChange
 from contracts.models.price_change import Renewal
 
@@ -36,10 +34,10 @@ class MoveForm(StyledForm):
     effective_on = forms.DateField(label=gettext_lazy("First day at the new prices"))
 
 
-class Move(Opening):
+class Move(Action):
     name = "change-offer"
     label = gettext_lazy("Change offer")
-    icon = "swap_horiz"
+    icon = "sell"
     secondary = True
     permission = "contracts.change_contract"
     form_class: type[forms.Form] = MoveForm
@@ -208,6 +206,3 @@ class SetRenewal(Action):
     def perform(self, **data: Any) -> str:
         renewals.set_renewal(self.record, data["into"], self.today)
         return _("The renewal is saved. Notices already written stay as they are.")
-
-
-ContractAdmin.record_actions = (*ContractAdmin.record_actions, Move, Impose)

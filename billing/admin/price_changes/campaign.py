@@ -55,7 +55,7 @@ class ChangeMany(Action):
         "A unilateral change moves an offer's contracts to another offer, or to a new version of it. "
         "Nothing is written until you confirm the preview."
     )
-    made: PriceCampaign | None = None
+    campaign: PriceCampaign | None = None
 
     def form_valid(self, form: forms.Form) -> Any:
         if "confirm" in self.request.POST:
@@ -93,11 +93,15 @@ class ChangeMany(Action):
     def perform(self, **data: Any) -> str:
         seen = self.request.POST["confirm"]
         count = int(seen) if seen.isdecimal() and len(seen) < 10 else 0
-        self.made = campaigns.launch(Selection(**data), count, self.today, self.user)
-        left = len(self.made.to_write)
-        written = _("Notices written: %(count)d.") % {"count": self.made.changes.count()}
+        self.campaign = campaigns.launch(Selection(**data), count, self.today, self.user)
+        left = len(self.campaign.to_write)
+        written = _("Notices written: %(count)d.") % {"count": self.campaign.changes.count()}
         rest = _("The next daily run writes the other %(count)d.") % {"count": left}
         return f"{written} {rest}" if left else written
 
     def get_success_url(self) -> str:
-        return f"{self.screen.url('changelist')}?q={self.made}" if self.made else super().get_success_url()
+        return (
+            f"{self.screen.url('changelist')}?q={self.campaign}"
+            if self.campaign
+            else super().get_success_url()
+        )

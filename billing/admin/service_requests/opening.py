@@ -13,7 +13,6 @@ from common import clock
 from common.admin.actions import Action
 from common.forms import NumberField, StyledForm
 from common.money import format_euros, format_number
-from contracts.admin.matters import Opening
 from contracts.models import Contract, ServiceRequest
 
 Kind = ServiceRequest.Kind
@@ -72,7 +71,7 @@ def _priced(kind: Kind, contract: Contract) -> str:
     return text % {"kind": kind.label, "fee": format_euros(fee)}
 
 
-class OpenRequest(Opening):
+class OpenRequest(Action):
     name = "service-request"
     label = gettext_lazy("Request to the distributor")
     icon = "engineering"

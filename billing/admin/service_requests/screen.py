@@ -6,12 +6,11 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.reading_actions import ChangeMeter, point_url
-from billing.admin.service_requests import actions, opening
+from billing.admin.service_requests import actions
 from billing.admin.service_requests.chores import WaitFilter
 from common.admin.actions import Button, may
 from common.admin.columns import badge, record_url
 from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
-from contracts.admin.supplies import ContractAdmin
 from contracts.models import ServiceRequest
 
 State = ServiceRequest.State
@@ -26,7 +25,7 @@ class ServiceRequestAdmin(MatterScreen):
         State.DONE: "good",
         State.NOT_FEASIBLE: "bad",
     }
-    hint = _("Meter checks, changes of power and disconnections. To start one, open the customer's contract.")
+    hint = _("Meter checks, changes of power and disconnections. To start one, open the customer's page.")
     list_actions = (actions.Send, actions.SentFile)
     record_actions = (
         actions.RecordDone,
@@ -69,6 +68,3 @@ class ServiceRequestAdmin(MatterScreen):
             ]
         is_to_send = record.closed_on is None and record.state in (State.RECEIVED, State.WITHDRAWN)
         return self.buttons(request) if is_to_send else []
-
-
-ContractAdmin.record_actions = (*ContractAdmin.record_actions, opening.OpenRequest, opening.PassOnIndemnity)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from common.forms import Attachment, NumberField, StyledForm
-from contracts.admin.party_forms import CodeField, PartyForm
+from contracts.admin.party_forms import IDENTITY, CodeField, PartyForm
 from contracts.formats.voltura_form import MOST_MEGABYTES
 from contracts.models import Distributor, Offer, SupplyPoint, Voltura, validators
 from contracts.models.address import ADDRESS_FIELDS
@@ -147,7 +147,8 @@ class RequestForm(PartyForm, DetailsForm):
         (_("The supply point"), ("point_code",)),
         (_("Only for a point that is not ours yet"), POINT_ADDRESS),
         ("", NEW_POINT),
-        *PartyForm.rows,
+        (_("Newcomer"), IDENTITY),
+        *PartyForm.rows[1:],
         *DetailsForm.rows,
         (_("Documents"), ("identity_copy", "signed_form")),
     )
@@ -157,8 +158,8 @@ class RequestForm(PartyForm, DetailsForm):
     def __init__(self, *args: Any, point: SupplyPoint | None = None, **kwargs: Any) -> None:
         super().__init__(*args, point=point, **kwargs)
         if point:
-            self.fields["point_code"].disabled, self.initial["point_code"] = True, point.code
-            for name in (*POINT_ADDRESS, *self.NEW_POINT):
+            self.point = point
+            for name in ("point_code", *POINT_ADDRESS, *self.NEW_POINT):
                 del self.fields[name]
 
     def clean(self) -> dict[str, Any]:
@@ -194,10 +195,8 @@ class UploadForm(StyledForm):
     file = forms.FileField(label=_("The filled-in form (PDF)"))
 
     def clean_file(self) -> bytes:
-        content: bytes = self.cleaned_data["file"].read(
-            MOST_MEGABYTES * 1024 * 1024 + 1
-        )  # enough to refuse it
-        return content
+        enough_to_refuse_it = MOST_MEGABYTES * 1024 * 1024 + 1
+        return bytes(self.cleaned_data["file"].read(enough_to_refuse_it))
 
 
 class ReasonForm(StyledForm):

@@ -60,6 +60,5 @@ def _leaver(voltura: Voltura, old: Contract, today: date) -> dict[str, Any]:
         "imported_past": closing.imported_past_the_end(voltura),
         "closing_bill": closing.closing_bill(voltura),
         "closing_draft": _draft(old) if voltura.awaits_bill else None,
-        "lives_there": old.customer.postal_lines == voltura.point.address_lines,
         "leaver_letters": [(each, state_badge(each)) for each in letters.defer("html").order_by("-pk")],
     }

@@ -14,7 +14,6 @@ from common.admin.actions import Action
 from common.admin.columns import badge, first_those, two_lines
 from common.templatetags.fornitura import day
 from contracts.admin.matters import AddNote, Attach, MatterScreen, OpenFilter
-from contracts.admin.supplies import ContractAdmin
 from contracts.models import Voltura
 from contracts.models.voltura import State
 
@@ -47,7 +46,7 @@ class VolturaAdmin(MatterScreen):
         "point__code",
         "old_contract__customer__name",
     )
-    list_actions: Sequence[type[Action]] = (starting.Upload, starting.New, starting.BlankForm)
+    list_actions: Sequence[type[Action]] = (starting.BlankForm, starting.Upload, starting.New)
     record_actions: Sequence[type[Action]] = (
         actions.Accept,
         actions.CarryOut,
@@ -84,6 +83,3 @@ class VolturaAdmin(MatterScreen):
 
     def record_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         return super().record_context(request, record) | page.context(record, clock.today())
-
-
-ContractAdmin.record_actions = (*ContractAdmin.record_actions, starting.FromContract)

@@ -15,9 +15,9 @@ from billing.admin.volture.forms import RequestForm, UploadForm
 from billing.services.volture import paper, requests
 from common.admin.actions import Action, Download
 from common.errors import Refusal
-from contracts.admin.matters import Opening
 from contracts.formats import voltura_form
 from contracts.models import Contract, Customer, Offer, SupplyPoint
+from contracts.models.address import ADDRESS_FIELDS
 from contracts.services.parties import compact
 
 ADD = "contracts.add_voltura"
@@ -45,7 +45,6 @@ class Upload(Action):
     name = "upload"
     label = gettext_lazy("Upload a filled-in form")
     icon = "upload_file"
-    primary = True
     permission = ADD
     form_class = UploadForm
     intro = gettext_lazy(
@@ -61,12 +60,13 @@ class Upload(Action):
             return self.form_invalid(form)
 
 
-class New(Opening):
+class New(Action):
     """With `?upload=` it starts from a PDF's fields, and with `?point=` from one of our points."""
 
     name = "new"
     label = gettext_lazy("Record a voltura")
     icon = "edit_note"
+    primary = True
     permission = ADD
     form_class = RequestForm
     template_name = "care/volture/new.html"
@@ -99,7 +99,8 @@ class New(Opening):
         ]
 
     def get_initial(self) -> dict[str, Any]:
-        return {"opened_on": self.today, "signed_on": self.today}
+        moves_to = {name: getattr(self.point, name) for name in ADDRESS_FIELDS} if self.point else {}
+        return {"opened_on": self.today, "signed_on": self.today} | moves_to
 
     def get_form_kwargs(self) -> dict[str, Any]:
         kwargs = super().get_form_kwargs() | {"point": self.point}
@@ -146,7 +147,6 @@ class FromContract(Action):
     name = "voltura"
     label = gettext_lazy("Voltura")
     icon = "swap_horiz"
-    secondary = True
     permission = ADD
     http_method_names = ["get"]
 

@@ -5,18 +5,17 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.services.service_requests import steps as requests
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.templatetags.fornitura import day
-from contracts.models import Application, CareLetter
+from contracts.models import Application, CareLetter, ServiceRequest
 from contracts.models.application import PENDING, TOPICS, Check, State
 from contracts.rules import starting
 from contracts.services import care, care_letters, records
-from contracts.signals import care_letters_sent
 
 Outcome = Check.Outcome
 
@@ -95,9 +94,18 @@ def insist_on_checks(application: Application) -> None:
 
 @transaction.atomic
 def withdraw(
-    application: Application, sent_on: date, today: date, author: User | None, *, last_day: date | None = None
+    application: Application,
+    sent_on: date,
+    today: date,
+    author: User | None,
+    *,
+    last_day: date | None = None,
+    disconnects: bool = False,
 ) -> None:
-    """It counts from the day that the customer sent it. A supply that began early ends on `last_day`."""
+    """It counts from the day that the customer sent it.
+
+    A supply that began early ends on `last_day`. Another seller then takes it over, or it is disconnected.
+    """
     application = locked(application, today, *PENDING, State.ACTIVE)
     if not (limit := application.cooling_off_ends_on):
         raise Refusal(_("This contract has no cooling-off period."))
@@ -111,13 +119,16 @@ def withdraw(
             raise Invalid("last_day", message, day=day(contract.starts_on))
         records.end_contract(contract, last_day)
         records.announce([contract.customer_id], today)
-        text = gettext_lazy("Unless another seller takes over, ask the distributor to disconnect the point.")
-        care.log(contract, text, today, author)
+        if disconnects:
+            kind, wanted_on = ServiceRequest.Kind.DISCONNECTION, max(last_day, today)
+            requests.open_request(
+                contract, kind, today, author, wanted_on=wanted_on, note=application.number, is_free=True
+            )
     application.withdraw()
     close(application, today)
     text = gettext_lazy("The customer withdrew on %(day)s, within the cooling-off period.")
     care.log(application, text, today, author, day=sent_on)
-    write(application, "withdrawn", today, author, sent_on=sent_on)
+    write(application, "withdrawn", today, author, sent_on=sent_on, disconnects=disconnects)
 
 
 @transaction.atomic
@@ -147,7 +158,6 @@ def cancel(application: Application, reason: str, today: date, author: User | No
     write(application, "cancelled", today, author, reason=reason)
 
 
-@receiver(care_letters_sent)
 def on_letters_sent(letters: Sequence[CareLetter], today: date, **kwargs: Any) -> None:
     answers = [each.pk for each in letters if each.kind in ("application-confirmed", "application-revoked")]
     told = Application.objects.filter(answer__in=answers, closed_on=None)

@@ -6,7 +6,6 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from stdnum import iban
 
 from billing.models import Invoice, Item, Mandate, SecurityRequest
 from billing.services.deposits import assessment, holding
@@ -180,7 +179,6 @@ def _write(request: SecurityRequest, invoice: Invoice, today: date, author: User
         "request": request,
         "left": invoice.unpaid,
         "from_credit": invoice.total - invoice.unpaid,
-        "iban": iban.format(care_letters.the_seller().iban),
         "debited_on": invoice.due_on,
         "by_debit": Mandate.objects.filter(customer=request.customer_id, revoked_on=None).exists(),
         "earns_interest": assessment.is_residential(request.customer),

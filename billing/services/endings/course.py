@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -13,7 +12,6 @@ from django_stubs_ext import StrOrPromise
 from billing.models import Bill
 from billing.rules.bills.content import Kind as BillKind
 from billing.services.endings import charges
-from billing.services.service_requests import request_concluded
 from billing.services.service_requests import steps as requests
 from common.errors import Refusal
 from common.models import User
@@ -21,7 +19,6 @@ from common.workdays import plus
 from contracts.models import Ending, ServiceRequest
 from contracts.models.ending import NOT_YET_DONE, EndingCharge
 from contracts.services import care, care_letters
-from contracts.signals import supplies_changed
 
 Kind, State = Ending.Kind, Ending.State
 
@@ -142,7 +139,6 @@ def ask_again(ending: Ending, today: date, author: User | None) -> None:
     ask(ending, ServiceRequest.Kind.DISCONNECTION, today, author)
 
 
-@receiver(request_concluded)
 def follow_the_outcome(request: ServiceRequest, today: date, **kwargs: Any) -> None:
     waiting = (State.RUNNING, State.SUSPENDING, State.REACTIVATING)
     if not (ending := Ending.objects.filter(request=request, state__in=waiting).first()):
@@ -168,7 +164,6 @@ def follow_the_outcome(request: ServiceRequest, today: date, **kwargs: Any) -> N
             care.log(ending, failed, today, None)
 
 
-@receiver(supplies_changed)
 def spare_protected_points(customer_ids: set[int], today: date, **kwargs: Any) -> None:
     """A protection that is recorded after the approval stops the suspension at once."""
     for ending in Ending.objects.filter(

@@ -1,6 +1,6 @@
 from datetime import date
 
-from billing.services.endings import course, measures  # noqa: F401 (`measures` hears of sent letters)
+from billing.services.endings import course
 from contracts.services import care
 from contracts.services.isolation import one_by_one
 

@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -20,7 +19,6 @@ from contracts.models import CareLetter, Contract, Ending, ServiceRequest
 from contracts.models.ending import GROUNDS, NOT_YET_DONE
 from contracts.rules.ending import Notice, for_seller
 from contracts.services import care, care_letters
-from contracts.signals import care_letters_sent
 
 Kind, Ground, State = Ending.Kind, Ending.Ground, Ending.State
 
@@ -115,7 +113,6 @@ def reject(ending: Ending, reason: str, today: date, manager: User) -> None:
     care.log(ending, gettext_lazy("Not approved: %(reason)s"), today, manager, reason=reason)
 
 
-@receiver(care_letters_sent)
 def start_the_period(letters: list[CareLetter], today: date, **kwargs: Any) -> None:
     ours = [each.pk for each in letters if each.kind in ("ending-seller", "ending-cause")]
     for ending in fetch(Ending.objects.filter(state=State.TO_SEND), "letter_id", ours):

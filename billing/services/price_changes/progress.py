@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
-from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -20,7 +19,6 @@ from contracts.models import CareEvent, CareLetter, Contract, PriceChange
 from contracts.models.price_change import PriceWatch
 from contracts.rules import price_notice
 from contracts.services import care, care_letters
-from contracts.signals import care_letters_sent
 
 Kind, State = PriceChange.Kind, PriceChange.State
 
@@ -191,7 +189,6 @@ def review(changes: Sequence[PriceChange], today: date) -> None:
         desk.save()
 
 
-@receiver(care_letters_sent)
 def on_letters_sent(letters: Sequence[CareLetter], today: date, **kwargs: Any) -> None:
     ours = [each.pk for each in letters if each.kind.startswith("price-")]
     review(fetch(facts.with_all(PriceChange.objects.all()), "letter_id", ours), today)

@@ -12,7 +12,8 @@ from django.utils.translation import gettext_lazy
 from billing.models import Bill, Item, Reading
 from billing.services.metering import readings
 from billing.services.receivables import items
-from billing.services.service_requests import request_concluded, steps
+from billing.services.service_requests import steps
+from billing.signals import request_concluded
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.money import ZERO, format_number

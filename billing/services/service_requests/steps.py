@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Item
-from billing.services.service_requests import request_concluded
+from billing.signals import request_concluded
 from common.errors import Invalid, Refusal
 from common.models import Counter, User
 from common.money import ZERO
@@ -60,6 +60,7 @@ def open_request(
     wanted_on: date | None = None,
     note: str = "",
     power_kw: Decimal | None = None,
+    is_free: bool = False,
 ) -> ServiceRequest:
     Customer.objects.lock([contract.customer_id])
     contract = Contract.objects.select_related("point", "terms", "customer").get(pk=contract.pk)
@@ -81,7 +82,7 @@ def open_request(
         wanted_on=wanted_on,
         note=note[:TEXT_LENGTH],
         power_kw=power_kw if kind == Kind.POWER_CHANGE else None,
-        fee=fee_for(kind, contract.terms),
+        fee=ZERO if is_free else fee_for(kind, contract.terms),
     )
     text = gettext_lazy("Request %(number)s opened: %(kind)s.")
     care.log(request, text, today, author, number=request, kind=Kind(kind).label)

@@ -12,7 +12,8 @@ from billing.services.deposits.signing import ask_at_signing
 from billing.services.metering import reading_words, readings
 from billing.services.receivables import items
 from billing.services.service_requests import steps as service_requests
-from billing.services.volture import assessment, closing, holder_changed, letters
+from billing.services.volture import assessment, closing, letters
+from billing.signals import holder_changed
 from common.errors import Refusal
 from common.models import User
 from contracts.models import Contract, Customer, ServiceRequest, Voltura

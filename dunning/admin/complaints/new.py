@@ -15,7 +15,6 @@ from common.admin.columns import link
 from common.errors import Refusal
 from common.forms import StyledForm
 from common.templatetags.fornitura import day
-from contracts.admin.matters import Opening
 from contracts.models import Complaint, Customer
 from contracts.models.address import ADDRESS_FIELDS
 from dunning.admin.complaints.forms import NewForm
@@ -37,7 +36,7 @@ def effect_on(case: Case) -> str:
     return _("The case stops, and no letter or request leaves.")
 
 
-class New(Opening):
+class New(Action):
     name = "new"
     label = gettext_lazy("Record a complaint or a request")
     icon = "add"

@@ -10,11 +10,10 @@ from common import clock
 from common.admin.columns import two_lines
 from common.templatetags.fornitura import day
 from contracts.admin.matters import AddNote, Attach, MatterScreen
-from contracts.admin.supplies import ContractAdmin
 from contracts.models import Complaint
 from contracts.models.complaint import State
 from dunning.admin.complaints import actions, page, queue
-from dunning.admin.complaints.new import ComplainOfContract, New
+from dunning.admin.complaints.new import New
 from dunning.services.complaints.export import COMPLAINTS
 
 
@@ -22,6 +21,7 @@ from dunning.services.complaints.export import COMPLAINTS
 class ComplaintAdmin(MatterScreen):
     list_before_template = "care/complaints/tabs.html"
     page_template = "care/complaints/page.html"
+    empty_hint = gettext_lazy("Nothing is waiting here. Record each complaint on the day it arrives.")
     tones = {
         State.TO_ANSWER: "info",
         State.TO_SEND: "warn",
@@ -71,6 +71,3 @@ class ComplaintAdmin(MatterScreen):
     @admin.display(description=gettext_lazy("state"), ordering="state")
     def progress(self, complaint: Complaint) -> str:
         return two_lines(self.status(complaint), complaint.get_outcome_display())
-
-
-ContractAdmin.record_actions = (*ContractAdmin.record_actions, ComplainOfContract)

@@ -124,4 +124,4 @@ def test_a_deadline_shows_on_the_first_page_from_a_week_before(operator, set_tod
     set_today(today)
     page = operator.get("/admin/").text
     assert ("near their deadline" in page, "late or stuck" in page) == (near, late)
-    assert (application.number in operator.get(url("changelist"), {"attention": "late"}).text) == late
+    assert (application.number in operator.get(url("changelist"), {"waits": "late"}).text) == late

@@ -63,14 +63,19 @@ def test_whoever_signed_in_our_offices_has_no_withdrawal():
         steps.withdraw(application, SIGNED, SIGNED, None)
 
 
-def test_a_customer_who_started_early_may_still_withdraw_and_the_contract_ends():
+@pytest.mark.parametrize("disconnects", [False, True])
+def test_a_customer_who_started_early_may_still_withdraw_and_the_contract_ends(disconnects):
     application = sign(light(kind="subentro"))
     steps.start_early(application, day("2026-01-15"), None)
     confirm(application, "2026-01-16", on="2026-01-16")
     with pytest.raises(Invalid, match="Give its last day"):
         steps.withdraw(application, day("2026-01-20"), day("2026-01-20"), None)
-    steps.withdraw(application, day("2026-01-20"), day("2026-01-20"), None, last_day=day("2026-01-22"))
-    assert Contract.objects.get().ends_on == day("2026-01-22")
+    today, last_day = day("2026-01-20"), day("2026-01-22")
+    steps.withdraw(application, today, today, None, last_day=last_day, disconnects=disconnects)
+    contract = Contract.objects.get()
+    assert contract.ends_on == last_day
+    asked = list(contract.service_requests.values_list("kind", "wanted_on", "fee"))
+    assert asked == ([("disconnection", last_day, 0)] if disconnects else [])
     assert letters(application) == ["early-start", "confirmed", "active", "withdrawn"]
 
 

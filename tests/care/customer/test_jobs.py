@@ -45,7 +45,6 @@ def test_a_self_reading_starts_on_the_page_and_returns_there(story, do, client):
 
     assert page.redirect_chain[-1][0] == record_url(story.contract.customer)
     assert f"Self-reading · {story.contract.point} · 1.200" in details(page)
-    assert form in [button.url for button in page.context["supplies"][0].buttons]
 
 
 def test_with_two_supplies_it_asks_which_and_takes_no_other_customers(story, do):

@@ -54,8 +54,10 @@ def test_paying_what_the_page_asks_for_brings_the_supply_back(look):
     assert "To pay to get the supply back" in page.text
     assert "Suspended" in page.context["supplies"][0].state
 
+    assert "recorded: by 23/03/2026, if that is today" in page.text
+
     story.pay(case.to_pay, story.invoice)
-    assert "has not gone to the distributor yet" in look(story).text
+    assert "If it goes today, the supply is expected back by 23/03/2026" in look(story).text
     story.hand_over()
     # Thursday 19 March, and two working days.
     assert "expected back by 23/03/2026" in look(story.on("2026-03-23")).text

@@ -4,8 +4,9 @@ import pytest
 from django.urls import reverse
 
 from billing.models import Item
-from billing.services.service_requests import daily, indemnities, outcomes, request_concluded, sending, steps
+from billing.services.service_requests import daily, indemnities, outcomes, sending, steps
 from billing.services.service_requests.outcomes import Report
+from billing.signals import request_concluded
 from common.errors import Refusal
 from contracts.models import CareLetter, Contract, ServiceRequest
 from contracts.rules.bands import Band

@@ -14,7 +14,6 @@ from common.admin.chores import Chore
 from common.errors import Invalid
 from common.forms import StyledForm
 from common.roles import Role
-from contracts.admin.customers import CustomerAdmin
 from contracts.models import Customer
 
 PERMISSION = "contracts.handle_personal_data"
@@ -98,7 +97,3 @@ def chores(request: HttpRequest) -> Iterator[Chore]:
             reverse("admin:contracts_customer_retention"),
         )
         yield Chore(count, _("Former customers to anonymise"), url, "person_off", owner=Role.MANAGER)
-
-
-CustomerAdmin.record_actions = (*CustomerAdmin.record_actions, PersonalCopy, Anonymise)
-CustomerAdmin.list_actions = (*CustomerAdmin.list_actions, PastRetention)
