@@ -121,13 +121,18 @@ class Extras:
             else:
                 label, late, paid = LATE, days - terms.within_days, ZERO
                 due = periods.late_bill_indemnity(late, always_highest=terms.late_is_always_highest)
-            if due > paid:
+            if due > paid and not self._was_billed(end, is_closing=is_closing):
                 formula = f"Consumi fino al {end:%d/%m/%Y}, giorni di ritardo: {late}"
                 if paid:
                     formula += f", meno {format_euros(paid)} già riconosciuti"
                 yield self._once(
                     label, paid - due, formula=formula, item_kind="indemnity", nature=Nature.EXCLUDED
                 )
+
+    def _was_billed(self, end: date, *, is_closing: bool) -> bool:
+        """Days that were given back are billed afresh, but their first bill answered for their lateness."""
+        alike = (bill for bill in self.facts.earlier if bill.kind == Kind.CLOSING or not is_closing)
+        return any(month.last == end for bill in alike for month in bill.new_months)
 
     @property
     def _paid_for_closing(self) -> Decimal:
