@@ -28,7 +28,7 @@ class Missing(LookupError):
 
     def __init__(self, kind: str, name: str, day: date) -> None:
         super().__init__(kind, name, day)
-        self.kind = kind  # index, daily, forward, tariff or gas_tax
+        self.kind = kind  # index, daily, forward, tariff, gas_tax or legal_rate
         self.name = name
         self.day = day
 

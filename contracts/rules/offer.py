@@ -1,6 +1,6 @@
 """An offer's prices as data: a list of phases, each a list of charges."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -76,6 +76,10 @@ class Charge:
     @property
     def is_conditional(self) -> bool:
         return bool(self.option or self.needs_dual_fuel)
+
+    def is_for(self, *, is_home: bool, options: Collection[str]) -> bool:
+        is_theirs = self.audience in (Audience.ALL, Audience.HOMES if is_home else Audience.OTHERS)
+        return is_theirs and (not self.option or self.option in options)
 
 
 @dataclass(frozen=True, kw_only=True)

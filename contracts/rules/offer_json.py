@@ -1,12 +1,13 @@
 """An offer's prices as they are stored. Defaults are left out, so they must never change."""
 
-from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contracts.rules.offer import Audience, Charge, ExitFee, LoyaltyStep, Per, Phase, Prices, Source
+import msgspec
+
+from contracts.rules.offer import Prices
 
 
 def dump(value: Any) -> Any:
@@ -23,27 +24,4 @@ def _is_set(value: Any, field: Any) -> bool:
 
 
 def load(data: dict[str, Any]) -> Prices:
-    return _build(Prices, data)
-
-
-def _build(kind: type, data: dict[str, Any]) -> Any:
-    return kind(**{name: _READERS.get(name, lambda plain: plain)(value) for name, value in data.items()})
-
-
-def _many(kind: type) -> Callable[[list[dict[str, Any]]], tuple[Any, ...]]:
-    return lambda rows: tuple(_build(kind, row) for row in rows)
-
-
-_READERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(
-        ("price", "f1", "f2", "f3", "factor", "percent", "up_to_kw", "at_most", "reference_pcs"), Decimal
-    ),
-    "through_day": lambda text: date.fromisoformat(str(text)),
-    "per": Per,
-    "source": Source,
-    "audience": Audience,
-    "phases": _many(Phase),
-    "charges": _many(Charge),
-    "loyalty": _many(LoyaltyStep),
-    "exit_fees": _many(ExitFee),
-}
+    return msgspec.convert(data, Prices)

@@ -10,7 +10,7 @@ from itertools import count
 
 from common.workdays import plus, plus_months
 from contracts.rules.bands import Band
-from contracts.rules.offer import LOSSES, Audience, Charge, Per, Prices, Span
+from contracts.rules.offer import LOSSES, Charge, Per, Prices, Span
 
 RENEWS_FOR_MONTHS = 12
 
@@ -35,11 +35,8 @@ class Taker:
     voltage: str = "BT"
 
     def charges(self, span: Span) -> list[Charge]:
-        theirs = (Audience.ALL, Audience.HOMES if self.is_home else Audience.OTHERS)
         return [
-            each
-            for each in span.phase.charges
-            if each.audience in theirs and each.option in ("", *self.options)
+            each for each in span.phase.charges if each.is_for(is_home=self.is_home, options=self.options)
         ]
 
 

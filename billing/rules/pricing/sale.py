@@ -12,7 +12,7 @@ from billing.rules.pricing.tariffs import Rate, Tariffs
 from contracts.rules import bands
 from contracts.rules.bands import Band
 from contracts.rules.market import STANDARD_PCS, Index, Market
-from contracts.rules.offer import LOSSES, Audience, Charge, Per, Prices, Source, Span
+from contracts.rules.offer import LOSSES, Charge, Per, Prices, Source, Span
 
 WEIGHTED = "media pesata sui consumi"
 
@@ -53,8 +53,7 @@ class Sale:
 
     def _applies(self, charge: Charge, usage: Usage) -> bool:
         return (
-            charge.audience in (Audience.ALL, Audience.HOMES if self.supply.is_home else Audience.OTHERS)
-            and (not charge.option or charge.option in self.supply.options)
+            charge.is_for(is_home=self.supply.is_home, options=self.supply.options)
             and (not charge.needs_dual_fuel or usage.dual_fuel)
             and not (charge.is_premium and usage.in_arrears and self.prices.withholds_premiums)
         )

@@ -17,7 +17,7 @@ from contracts.models import Contract, Customer, Offer, Seller, SupplyPoint
 from contracts.models.address import Addressed
 from contracts.rules import price_steps
 from contracts.rules.market import STANDARD_PCS
-from contracts.rules.offer import Audience, Phase, Prices
+from contracts.rules.offer import Phase, Prices
 from contracts.rules.regions import REGION_OF
 from contracts.services import offer_words
 
@@ -96,13 +96,12 @@ def _in_words(
     phase: Phase, unit: str, options: frozenset[str], *, is_home: bool
 ) -> tuple[str, tuple[tuple[str, str], ...]]:
     """The index and the charges. Thousands of a run's bills say the same."""
-    theirs = (Audience.ALL, Audience.HOMES if is_home else Audience.OTHERS)
     with translation.override("it"):
         index = str(offer_words.SOURCES[phase.wholesale]) if phase.wholesale else ""
         return index, tuple(
             (charge.label, offer_words.formula(charge, unit))
             for charge in phase.charges
-            if charge.audience in theirs and charge.option in ("", *options)
+            if charge.is_for(is_home=is_home, options=options)
         )
 
 

@@ -66,7 +66,7 @@ def _add_bands(row: Row, prices: Prices) -> None:
             prices.add_month(row.line, Index.PUN, row["mese"], band, _price(row, band, Index.PUN, Unit.KWH))
 
 
-LONG = Layout(plain_table.COLUMNS, plain_table.add_row, has_spare_columns=False)
+PLAIN = Layout(plain_table.COLUMNS, plain_table.add_row, has_spare_columns=False)
 GME = Layout(
     (
         Column("data", Day(), aliases=("Data/Date (YYYYMMDD)", "Data/Date", "Date")),
@@ -88,7 +88,7 @@ BY_BAND = Layout(
     _add_bands,
     one_of=tuple(Band),
 )
-LAYOUTS = (LONG, GME, PORTAL, BY_BAND)
+LAYOUTS = (PLAIN, GME, PORTAL, BY_BAND)
 
 
 def read_price_table(content: bytes, prices: Prices) -> None:
@@ -110,7 +110,7 @@ def _layout_of(content: bytes) -> Layout:
         sheets = read_sheets(content, {name for layout in LAYOUTS for name in spellings(layout.columns)})
         if layout := next((layout for layout in LAYOUTS if layout.fits(sheets)), None):
             return layout
-        find_header(sheets, LONG.columns)  # it says what the header lacks to be our own table
+        find_header(sheets, PLAIN.columns)  # it says what the header lacks to be our own table
     except Refusal as refusal:
         raise NotPrices(str(refusal)) from refusal
     raise NotPrices(_("The table names supply points, so it is not one of market prices."))
