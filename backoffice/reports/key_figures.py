@@ -11,8 +11,10 @@ from backoffice.models.reports import Period
 from backoffice.reports.base import Span
 from backoffice.reports.jobs import background
 from backoffice.reports.questions import Question, ask_about
-from backoffice.reports.receivables import Ageing, Dso
-from backoffice.reports.sales import Customers, Revenue
+from backoffice.reports.receivables.ageing import Ageing
+from backoffice.reports.receivables.dso import Dso
+from backoffice.reports.sales.customers import Customers
+from backoffice.reports.sales.revenue import Revenue
 
 # A report, its period, and the label of one of its headlines.
 KEY_FIGURES = [

@@ -93,6 +93,10 @@ class DraftAgain(Action):
         "After you have added what was missing. Bills that are already issued stay as they are."
     )
 
+    @classmethod
+    def is_offered(cls, record: BillingRun) -> bool:
+        return percent_done(record) == 100
+
     def perform(self, **data: Any) -> str:
         runs.start_drafting(self.record, self.today, self.user)
         return _drafting_news(self.record)

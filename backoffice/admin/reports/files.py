@@ -126,11 +126,11 @@ class ReportFileAdmin(Register):
         return state_of(file)
 
     def record_context(self, request: HttpRequest, record: ReportFile) -> dict[str, Any]:
-        title = contents.title_of(record)
         is_past_excel = record.rows_done >= MOST_ROWS and record.file_format in (Format.XLSX, Format.CSV)
         return pages.progress_of(request, record) | {
-            "title": title,
-            "original": title,  # the last breadcrumb
+            "title": contents.title_of(record),
+            "opts": None,  # or the breadcrumbs would show the report's slug
+            "original": None,
             "terms": terms_of(record),
             "kept_until": record.finished_at and record.finished_at + background.FILES_KEPT,
             "is_past_excel": is_past_excel,

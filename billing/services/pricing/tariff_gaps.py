@@ -73,7 +73,8 @@ def coverage(months: Sequence[date]) -> Iterator[tuple[str, Group, list[date]]]:
 
 def missing_keys(group: Group, month: date) -> list[str]:
     """The engine stops at the first gap, so each is filled with a zero to reach the next."""
-    known, keys = tariffs.load(month, month_end(month)), []
+    known = tariffs.load(month, month_end(month))
+    keys: list[str] = []
     with tariffs.naming_what_is_missing():
         while gap := _first_gap(group, month, known):
             if gap.kind != "tariff":
