@@ -25,6 +25,7 @@ class ApplicationAdmin(MatterScreen):
         "Switches, subentri and new connections, from the signature to the first day of supply."
     )
     page_template = "care/applications/page.html"
+    empty_hint = gettext_lazy("Choose New contract when someone signs with us.")
     tones = {
         State.COOLING_OFF: "info",
         State.CHECKING: "warn",

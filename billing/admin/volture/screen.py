@@ -24,6 +24,7 @@ class VolturaAdmin(MatterScreen):
         "Changes of holder. Each request is answered in 7 working days, and the most pressing come first."
     )
     page_template = "care/volture/page.html"
+    empty_hint = _("Record a request, or upload the form that the newcomer has filled in.")
     tones = {
         State.RECEIVED: "warn",
         State.DOCUMENTS_MISSING: "info",

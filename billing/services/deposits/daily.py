@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import partial
 
-from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
@@ -18,7 +17,7 @@ from common.workdays import plus, plus_months
 from contracts.models import CareEvent, Contract, Customer
 from contracts.rules import deposit
 from contracts.services.care import in_italian
-from contracts.services.isolation import in_chunks
+from contracts.services.isolation import in_chunks, one_by_one
 
 Purpose, State = SecurityRequest.Purpose, SecurityRequest.State
 Finder = Callable[[Sequence[Contract], date], Iterator[SecurityRequest]]
@@ -53,11 +52,13 @@ def _drop_the_overtaken(today: date) -> None:
         | (is_proposal & Q(purpose=Purpose.RESTORE, required__lte=held)),
         closed_on=None,
     )
-    for request in overtaken:
-        with transaction.atomic():
-            Customer.objects.lock([request.customer_id])
-            if current := overtaken.filter(pk=request.pk).first():
-                asking.close(current, in_italian(_("It is no longer needed.")), today, None)
+
+    def drop(request: SecurityRequest) -> None:
+        Customer.objects.lock([request.customer_id])
+        if current := overtaken.filter(pk=request.pk).first():
+            asking.close(current, in_italian(_("It is no longer needed.")), today, None)
+
+    one_by_one(overtaken, drop)
 
 
 def _free(purpose: str, today: date) -> QuerySet[Contract]:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.admin.actions import ReasonForm
 from common.admin.actions import Action, download
+from common.admin.columns import record_url
 from common.errors import Invalid, Refusal
 from common.templatetags.fornitura import day, euros
 from contracts.models import Complaint
@@ -54,6 +55,10 @@ class Answer(BeforeTheAnswer):
 
     def get_initial(self) -> dict[str, Any]:
         return {"reasons": starting_text(self.record)}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        disputed = corrections.disputed(self.record)
+        return super().get_context_data(disputed_url=disputed and record_url(disputed), **kwargs)
 
     def form_valid(self, form: Any) -> Any:
         if "preview" not in self.request.POST:

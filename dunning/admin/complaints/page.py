@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing.models import Bill, Item
 from common.admin.actions import Button, may
-from common.admin.columns import badge, link, record_url
+from common.admin.columns import badge, record_url
 from contracts.admin.care_letters import Posted, is_to_post
 from contracts.models import Complaint, CustomerFile
 from contracts.models.complaint import Deadline, State
@@ -23,12 +23,11 @@ from dunning.services.complaints import corrections
 def context(request: HttpRequest, complaint: Complaint, today: date) -> dict[str, Any]:
     deadlines = [] if complaint.state == State.VOID else list(complaint.deadlines.all())
     correction = next((each for each in deadlines if each.is_correction), None)
-    bill = Bill.objects.filter(number=complaint.invoice_number).defer("data").first()
     hold = Hold.objects.filter(complaint=complaint).first()
-    disputed = bill or corrections.disputed_invoice(complaint)
+    disputed = corrections.disputed(complaint)
     return {
         "days_left": complaint.due_on and queue.days_left(complaint.due_on, today),
-        "disputed": disputed and link(disputed),
+        "disputed_url": disputed and record_url(disputed),
         "table_since": _table_since(complaint),
         "deadlines": [_working(each, today) for each in deadlines],
         "indemnity_items": Item.objects.filter(
@@ -39,7 +38,7 @@ def context(request: HttpRequest, complaint: Complaint, today: date) -> dict[str
         "correction": correction,
         "proof": correction and _proof(correction),
         "correction_buttons": list(_correcting(request, complaint)),
-        "tools": list(_tools(request, complaint, bill)),
+        "tools": list(_tools(request, complaint, disputed if isinstance(disputed, Bill) else None)),
         "hold": hold,
         "case": Case.objects.filter(IS_OPEN, contract=complaint.contract_id).first(),
         "missed": hold and _missed_request(complaint),

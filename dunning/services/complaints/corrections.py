@@ -37,6 +37,11 @@ def disputed_invoice(complaint: Complaint) -> Invoice | None:
     return Invoice.objects.filter(number=complaint.invoice_number).first()
 
 
+def disputed(complaint: Complaint) -> Bill | Invoice | None:
+    bill = Bill.objects.filter(number=complaint.invoice_number).defer("data").first()
+    return bill or disputed_invoice(complaint)
+
+
 def proofs(complaint: Complaint) -> list[Proof]:
     """The bills, credit notes and refunds since the complaint arrived, which may carry its correction."""
     since, customer = complaint.received_on, complaint.customer_id
