@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Sized
 from itertools import islice
 from typing import Any, Protocol, TypeVar, cast, runtime_checkable
 
@@ -63,6 +63,16 @@ def insert(rows: Iterable[M]) -> list[M]:
     return new
 
 
+def insert_values(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """For rows that nobody reads back, which then need no instance. Name every column that isn't null."""
+    with transaction.atomic(savepoint=False):
+        for batch in batched(rows):
+            if _worth_copying(batch):
+                copying.insert_values(model, names, batch)
+            else:
+                insert(model(**dict(zip(names, row, strict=True))) for row in batch)
+
+
 def save_all(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
     """Store these fields, many times faster than `bulk_update`. A row that isn't there yet is added."""
     if not rows:
@@ -79,7 +89,7 @@ def save_all(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
             )
 
 
-def _worth_copying(rows: Sequence[models.Model]) -> bool:
+def _worth_copying(rows: Sized) -> bool:
     return len(rows) > HANDFUL and connection.vendor == "postgresql"
 
 

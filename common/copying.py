@@ -1,6 +1,6 @@
 """PostgreSQL's COPY, for `common.bulk`. Django's own bulk writes spend their time composing SQL."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from operator import attrgetter
 from typing import Any
@@ -37,6 +37,14 @@ def insert(rows: Rows) -> None:
         row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
 
 
+def insert_values(model: type[models.Model], names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    by_name = {field.attname: field for field in model._meta.concrete_fields}
+    fields = [by_name[name] for name in names]
+    columns = list(map(_prepared, fields, zip(*rows, strict=True)))
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        _copy(cursor, model._meta.db_table, fields, columns)
+
+
 def update(rows: Rows, names: Sequence[str]) -> int:
     """Inside a transaction. Gives the number of rows that it found."""
     meta = rows[0]._meta
@@ -64,9 +72,11 @@ def _column(field: "models.Field[Any, Any]", rows: Rows, *, adding: bool) -> lis
     if isinstance(field, models.ForeignKey):
         _pick_up_parents(field, rows)
     if getattr(field, "auto_now", False) or getattr(field, "auto_now_add", False):
-        values = [field.pre_save(row, adding) for row in rows]
-    else:
-        values = list(map(attrgetter(field.attname), rows))
+        return _prepared(field, [field.pre_save(row, adding) for row in rows])
+    return _prepared(field, map(attrgetter(field.attname), rows))
+
+
+def _prepared(field: "models.Field[Any, Any]", values: Iterable[Any]) -> list[Any]:
     ready, prepare, database = _READY.get(type(field)), field.get_db_prep_save, connections[DEFAULT_DB_ALIAS]
     return [value if value is None or type(value) is ready else prepare(value, database) for value in values]
 

@@ -55,6 +55,16 @@ def test_a_parent_stored_just_before_is_picked_up_and_kept(django_assert_num_que
         assert rows[0].movement is parents[0]
 
 
+@pytest.mark.parametrize("count", [1, len(MANY)])
+def test_plain_values_are_stored_in_order(count):
+    customer, parents = make_contract().customer, bulk.insert(movements())[:count]
+    names = ("movement_id", "customer_id", "score", "clues")
+    bulk.insert_values(Suggestion, names, ((each.pk, customer.pk, 7, (AWKWARD,)) for each in parents))
+
+    stored = Suggestion.objects.values_list("movement", "invoice", "score", "clues")
+    assert list(stored) == [(each.pk, None, 7, [AWKWARD]) for each in parents]
+
+
 def test_an_unsaved_parent_is_refused():
     with pytest.raises(ValueError, match="unsaved related object"):
         bulk.insert(movements(repeats=Movement()))

@@ -29,7 +29,7 @@ class Codes:
         self._longest = max(targets.lengths, default=0)
 
     def account(self, iban: str) -> list[Mention]:
-        targets = [each for each in self._targets.with_key(code_key(fold(iban))) if each.clue is Clue.IBAN]
+        targets = [each for each in self._targets.with_key(code_key(iban)) if each.clue is Clue.IBAN]
         return [Mention(Weight.LIKELY, targets)] if targets else []
 
     def find(self, runs: Runs) -> list[Mention]:
@@ -172,7 +172,7 @@ def _weigh(target: Target, runs: Runs, start: int, stop: int) -> Weight | None:
     if target.clue not in _OURS:
         return Weight.LIKELY if target.clue is Clue.IBAN else Weight.EXACT
     written = runs.written(start, stop)
-    is_verbatim = written == target.written
+    is_verbatim = written == fold(target.written)
     is_labelled = runs.label(start, stop) is target.clue
     if not runs.dates_and_sums.isdisjoint(range(start, stop)):
         if not is_verbatim or runs.is_fragment(start, stop):

@@ -4,6 +4,8 @@ import re
 import sys
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from string import digits
 
 from billing.rules.matching.index import Index
 from billing.rules.matching.records import Clue, Invoices, KnownPayer, Target
@@ -11,6 +13,7 @@ from billing.rules.matching.text import LONG_ENOUGH, code_key, fold, year_and_se
 
 OPENING = 3  # characters, enough to tell that most words are no code of ours
 
+_NATIONAL = (Clue.POINT, Clue.TAX_ID, Clue.IBAN)
 _DIGITS = re.compile(r"[0-9]+")
 _PREFIXED = re.compile(r"([A-Z]+)\W?[0-9]+")
 
@@ -21,31 +24,33 @@ class Targets:
         self._invoices = len(invoices.numbers)
         self._clues = [Clue.INVOICE_NUMBER] * self._invoices + [Clue.CUSTOMER_CODE] * len(payers)
         self._customer_ids = invoices.customer_ids + array("q", (payer.customer_id for payer in payers))
-        self._written = [*map(fold, invoices.numbers), *(fold(payer.code) for payer in payers)]
-        self._index_serials()
+        self._written = [*invoices.numbers, *(payer.code for payer in payers)]
+        self._series: list[str] = []
+        self.serial_lengths: set[int] = set()
+        self._by_serial = Index(self._serials())
 
-        keys = list(map(code_key, self._written))
         for payer in payers:
-            for clue, key in _national_codes(payer):
+            for clue, code in _national_codes(payer):
                 self._clues.append(clue)
                 self._customer_ids.append(payer.customer_id)
-                self._written.append("")
-                keys.append(key)
-        self._by_key = Index(keys)
-        self.openings = {key[:OPENING] for key in keys}
-        self.lengths = set(map(len, keys)) - {0}
+                self._written.append(code)
+        self.openings: set[str] = set()
+        self.lengths: set[int] = set()
+        self._by_key = Index(self._keys())
 
-    def _index_serials(self) -> None:
-        self._series: list[str] = []
-        serials = []
+    def _serials(self) -> Iterator[str]:
         for written in self._written:
-            series, serial = year_and_serial(_DIGITS.findall(written))
-            if not series and (prefixed := _PREFIXED.fullmatch(written)):
-                series = prefixed[1]
-            self._series.append(sys.intern(series))
-            serials.append(serial)
-        self._by_serial = Index(serials)
-        self.serial_lengths = set(map(len, serials)) - {0}
+            series, serial = _series_and_serial(written)
+            self._series.append(series)
+            self.serial_lengths.add(len(serial))
+            yield serial
+
+    def _keys(self) -> Iterator[str]:
+        for written in self._written:
+            key = code_key(written)
+            self.openings.add(key[:OPENING])
+            self.lengths.add(len(key))
+            yield key
 
     def with_key(self, *keys: str) -> list[Target]:
         places = self._by_key.places(*keys)
@@ -66,12 +71,27 @@ class Targets:
 
 
 def _national_codes(payer: KnownPayer) -> Iterator[tuple[Clue, str]]:
-    for clue, codes in (
-        (Clue.POINT, payer.point_codes),
-        (Clue.TAX_ID, payer.tax_ids),
-        (Clue.IBAN, payer.ibans),
-    ):
+    for clue, codes in zip(_NATIONAL, (payer.point_codes, payer.tax_ids, payer.ibans), strict=True):
         for code in codes:
-            yield clue, (key := code_key(fold(code)))
+            yield clue, code
+            key = code_key(code)
             if key.startswith("0") and key.isdigit() and len(key.lstrip("0")) >= LONG_ENOUGH:
                 yield clue, key.lstrip("0")
+
+
+def _series_and_serial(written: str) -> tuple[str, str]:
+    head = written.rstrip(digits)
+    if series := _series_before(head, len(written) - len(head)):
+        return series, written[len(head) :].lstrip("0")
+    folded = fold(written)
+    year, serial = year_and_serial(_DIGITS.findall(folded))
+    prefixed = None if year else _PREFIXED.fullmatch(folded)
+    return sys.intern(prefixed[1] if prefixed else year), serial
+
+
+@lru_cache(maxsize=1024)
+def _series_before(head: str, length: int) -> str:
+    """The year of all the numbers that are this head and a long serial, which is most of a large book."""
+    numbers, any_serial = _DIGITS.findall(fold(head)), "9" * length
+    year, serial = year_and_serial([*numbers, any_serial])
+    return year if length > len("2026") and serial == any_serial else ""

@@ -37,9 +37,9 @@ def fold(text: str) -> str:
     return (text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFKD", text))).upper()
 
 
-def code_key(folded: str) -> str:
+def code_key(code: str) -> str:
     """What a code's spellings share, whatever their blanks and punctuation."""
-    return folded.encode("ascii", "ignore").translate(_O_AS_ZERO, _NOT_ALPHANUMERIC).decode()
+    return fold(code).encode("ascii", "ignore").translate(_O_AS_ZERO, _NOT_ALPHANUMERIC).decode()
 
 
 def is_year(number: str) -> bool:

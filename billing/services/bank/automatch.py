@@ -1,6 +1,6 @@
 """Giving open movements their place. Only what is sure is posted; the rest get suggestions."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
@@ -11,12 +11,12 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from billing.models import Debit, Link, Movement, Payment, Reversal, Suggestion
 from billing.rules.duplicates import NEAR_DAYS
-from billing.rules.matching import Match, Portion
+from billing.rules.matching import Candidate, Match, Portion
 from billing.services.bank import debits, proceeds
 from billing.services.bank.book import open_book
 from billing.services.receivables import ledger
 from billing.signals import balances_changed
-from common.bulk import batched, fetch, grouped, insert
+from common.bulk import batched, fetch, grouped, insert, insert_values
 from common.models import Counter, User
 from common.speed import id_list, without_gc
 from common.workdays import plus
@@ -34,24 +34,32 @@ def unseen_payments() -> QuerySet[Payment]:
     return Payment.objects.filter(~Exists(claimed), kind=Payment.Kind.MONEY, reversal=None)
 
 
-def payments_for(
-    movement: Movement, portions: Sequence[Portion], author: User | None, first: int = 1
-) -> list[Link]:
-    return [
-        Link(
-            movement_id=movement.pk,
-            made_the_payment=True,
-            payment=Payment(
-                reference=f"BANCA-{movement.pk}-{position}",
-                customer_id=portion.customer_id,
-                invoice_id=portion.invoice_id,
-                paid_on=movement.booked_on,
-                amount=portion.amount,
-                author=author,
-            ),
-        )
+def pay(
+    sure: Iterable[tuple[Movement, Sequence[Portion]]],
+    today: date,
+    author: User | None = None,
+    first: int = 1,
+) -> None:
+    """Make a payment of each portion of these credits, numbered within its movement from `first`."""
+    made = [
+        (movement.pk, _payment(movement, position, portion, author))
+        for movement, portions in sure
         for position, portion in enumerate(portions, first)
     ]
+    ledger.post_payments([payment for _pk, payment in made], today)
+    names = ("movement_id", "payment_id", "made_the_payment", "took_it_back")
+    insert_values(Link, names, ((pk, payment.pk, True, False) for pk, payment in made))
+
+
+def _payment(movement: Movement, position: int, portion: Portion, author: User | None) -> Payment:
+    return Payment(
+        reference=f"BANCA-{movement.pk}-{position}",
+        customer_id=portion.customer_id,
+        invoice_id=portion.invoice_id,
+        paid_on=movement.booked_on,
+        amount=portion.amount,
+        author_id=author and author.pk,
+    )
 
 
 @transaction.atomic
@@ -81,8 +89,9 @@ class _Matcher:
         self.movements = movements
         self.among = among
         self.today = today
-        self.links: list[Link] = []
-        self.suggestions: list[Suggestion] = []
+        self.sure: list[tuple[Movement, Sequence[Portion]]] = []
+        self.links: list[Link] = []  # to payments that are already recorded
+        self.doubts: list[tuple[int, Candidate]] = []  # by the movement's id
 
     def run(self) -> None:
         automatic = [each for each in self.movements if each.is_automatic]
@@ -96,10 +105,11 @@ class _Matcher:
         self._lock_customers(matches, doubted)
         self._direct_debits()
         self._credits(matches)
-        paid = self._post(replacing=bool(doubted))
+        self._post(replacing=bool(doubted))
         self._returns()
         self._save()
-        doubted.update(each.customer_id for each in self.suggestions)
+        doubted.update(candidate.customer_id for _pk, candidate in self.doubts)
+        paid = {portion.customer_id for _movement, portions in self.sure for portion in portions}
         balances_changed.send(Movement, customer_ids=doubted - paid, today=self.today)
 
     def _read(self, credits: Sequence[Movement]) -> list[tuple[Movement, Match]]:
@@ -174,30 +184,20 @@ class _Matcher:
             self.links.append(Link(movement=movement, payment_id=named[0].pk, made_the_payment=False))
             movement.state = Movement.State.MATCHED
         elif movement.is_automatic and found.sure and not may_be_recorded:
-            self.links += payments_for(movement, found.sure, None)
+            self.sure.append((movement, found.sure))
             movement.state = Movement.State.MATCHED
         else:
-            self.suggestions += [
-                Suggestion(
-                    movement_id=movement.pk,
-                    customer_id=each.customer_id,
-                    invoice_id=each.invoice_id,
-                    score=each.score,
-                    clues=list(each.clues),
-                )
-                for each in found.candidates
-            ]
+            self.doubts += [(movement.pk, each) for each in found.candidates]
 
-    def _post(self, *, replacing: bool) -> set[int]:
-        """Returns the customers who have paid."""
+    def _post(self, *, replacing: bool) -> None:
         # Suggestions first: a payment makes the cases react, and they must see the doubts as they now stand.
-        for ids in batched(movement.pk for movement in self.movements) if replacing else ():
-            Suggestion.objects.filter(movement_id__in=id_list(ids)).delete()
-        insert(self.suggestions)
-        payments = [link.payment for link in self.links if link.made_the_payment]
-        ledger.post_payments(payments, self.today)
+        if replacing:
+            for ids in batched(movement.pk for movement in self.movements):
+                Suggestion.objects.filter(movement_id__in=id_list(ids)).delete()
+        rows = ((pk, *candidate) for pk, candidate in self.doubts)
+        insert_values(Suggestion, ("movement_id", *Candidate._fields), rows)
+        pay(self.sure, self.today)
         insert(self.links)
-        return {payment.customer_id for payment in payments}
 
     def _returns(self) -> None:
         """Each reopens its invoice, unless the bank's report has already done so."""

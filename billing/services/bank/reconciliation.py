@@ -81,9 +81,7 @@ def assign(movement: Movement, portions: Sequence[Portion], today: date, author:
         if portion.invoice_id and not theirs.exists():
             raise Refusal(_("That invoice belongs to another customer."))
     freed = _take(movement, State.MATCHED, author, [portion.customer_id for portion in portions])
-    links = automatch.payments_for(movement, portions, author, first=movement.links.count() + 1)
-    ledger.post_payments([link.payment for link in links], today)
-    Link.objects.bulk_create(links)
+    automatch.pay([(movement, portions)], today, author, first=movement.links.count() + 1)
     balances_changed.send(Movement, customer_ids=freed, today=today)
 
 

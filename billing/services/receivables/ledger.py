@@ -11,9 +11,9 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from billing.models import REFUNDED, UNPAID_SUPPLY, Adjustment, Allocation, Invoice, Item, Payment, Reversal
-from billing.rules.allocation import Credit, Owed, Part, allocate
+from billing.rules.allocation import Credit, Owed, Part, Share, allocate
 from billing.signals import balances_changed, settled
-from common.bulk import batched, fetch, grouped, insert
+from common.bulk import batched, fetch, grouped, insert, insert_values
 from common.errors import Refusal
 from common.models import User
 from common.models.fields import money, sum_of
@@ -113,19 +113,18 @@ def take_back(payments: Sequence[tuple[Payment, str]], today: date, author: User
     # A cancelled bill must not be owed again, so its credit note comes back from what it paid in its place.
     of_notes = standing.exclude(payment__bill__cancels=None).exclude(invoice=F("payment__invoice"))
     shares += fetch(of_notes, "payment__invoice_id", (share.invoice_id for share in shares))
-    _write(
-        [
-            Allocation(
-                payment_id=share.payment_id,
-                invoice_id=share.invoice_id,
-                part=share.part,
-                amount=-share.amount,
-                made_on=today,
-                undoes=share,
-            )
-            for share in shares
-        ]
+    insert(
+        Allocation(
+            payment_id=share.payment_id,
+            invoice_id=share.invoice_id,
+            part=share.part,
+            amount=-share.amount,
+            made_on=today,
+            undoes=share,
+        )
+        for share in shares
     )
+    _refresh_invoices({share.invoice_id for share in shares})
     refresh_payments({*ids, *(share.payment_id for share in shares)})
     for refund in fetch(Adjustment.objects.filter(REFUNDED), "payment_id", ids):
         _recover(refund, today)
@@ -170,13 +169,9 @@ def settle(customer_ids: set[int], today: date, just_posted: Sequence[Payment] =
     for batch in batched(sorted(customer_ids), 1000):
         if credits := _credits(batch, [payment for pk in batch for payment in posted.get(pk, ())]):
             debts = _debts(credits)
-            _write(
-                [
-                    Allocation(made_on=today, **share._asdict())
-                    for customer_id, own in credits.items()
-                    for share in allocate(own, debts[customer_id], today)
-                ]
-            )
+            shares = [share for pk, own in credits.items() for share in allocate(own, debts[pk], today)]
+            insert_values(Allocation, (*Share._fields, "made_on"), ((*share, today) for share in shares))
+            _refresh_invoices({share.invoice_id for share in shares})
             refresh_payments(credit.payment_id for own in credits.values() for credit in own)
     settled.send(Payment, customer_ids=customer_ids, today=today)
     balances_changed.send(Payment, customer_ids=customer_ids, today=today)
@@ -214,9 +209,8 @@ def _debts(customer_ids: Iterable[int]) -> dict[int, list[Owed]]:
     return debts
 
 
-def _write(shares: list[Allocation]) -> None:
-    insert(shares)
-    for batch in batched({share.invoice_id for share in shares}):
+def _refresh_invoices(invoice_ids: Iterable[int]) -> None:
+    for batch in batched(invoice_ids):
         Invoice.objects.filter(pk__in=id_list(batch)).update(**invoice_balances(), interest_pending=True)
 
 
