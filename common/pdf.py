@@ -30,7 +30,14 @@ def from_html(html: str, stylesheet: str = LETTERS, *, fillable: bool = False) -
     # An archival PDF may not have fields that are still to be filled in.
     options = {"pdf_forms": True} if fillable else {"pdf_variant": "pdf/a-3b"}
     page = HTML(string=html, base_url=STATIC, url_fetcher=_fetcher())
-    return page.write_pdf(stylesheets=[css], font_config=fonts, **options)
+    return page.write_pdf(stylesheets=[css], font_config=fonts, finisher=_name_colour_spaces, **options)
+
+
+def _name_colour_spaces(document: Any, pdf: Any) -> None:
+    """WeasyPrint 69 gives a PDF/A's transparency groups the colour space `/srgb`, which PDF doesn't have."""
+    for each in pdf.objects:
+        if (group := getattr(each, "extra", {}).get("Group")) and group["CS"] == "/srgb":
+            group["CS"] = "/DeviceRGB"
 
 
 def join(parts: Iterable[bytes]) -> bytes:

@@ -71,6 +71,7 @@ GROUPS = [
             Entry(_("Queue"), "checklist", "dunning.case"),
             Entry(_("Dispatch"), "local_post_office", "dunning.handover"),
             Entry(_("Outbox"), "outbox", "common.message"),
+            Entry(_("Instalment plans"), "calendar_month", "billing.plan"),
             Entry(_("Forecast"), "bar_chart", "dunning.case", "forecast", "dunning.export_case"),
         ],
         open_for=(Role.OPERATOR, Role.CREDIT),
@@ -117,7 +118,6 @@ GROUPS = [
             Entry(_("Letters"), "mail", "dunning.letter"),
             Entry(_("Requests to distributors"), "electric_meter", "dunning.request"),
             Entry(_("Holds"), "pause_circle", "dunning.hold"),
-            Entry(_("Instalment plans"), "calendar_month", "billing.plan"),
             Entry(
                 _("Requests for instalments"),
                 "event_upcoming",
@@ -158,6 +158,7 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
     path = request.path.replace("/reportfile/report/", "/reportfile/library/")  # a report is in the library
     above = (each for _group, own in allowed for each in own if path.startswith(each.url))
     here = max(above, key=lambda each: len(each.url), default=None)
+    vars(request)["menu_entry"] = here  # for the page's title, which then reads as the menu does
     roles = set(request.user.groups.values_list("name", flat=True))
     home = reverse("admin:index")
     return [

@@ -12,6 +12,7 @@ class NarrowPaginator(Paginator):
     """It sorts ids alone, and joins the other tables only for the rows of the page."""
 
     object_list: Any
+    template_name = "screens/pagination.html"
 
     def page(self, number: int | str) -> Page:
         page: Any = super().page(number)
@@ -21,8 +22,6 @@ class NarrowPaginator(Paginator):
 
 class LongPaginator(NarrowPaginator):
     """It stops counting some way past the page that is asked for, and the list then says "over"."""
-
-    template_name = "screens/pagination.html"
 
     def __init__(self, *args: Any, asked_for: int, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

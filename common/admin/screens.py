@@ -34,6 +34,7 @@ class Screen(ModelAdmin):
     formfield_overrides: Any = {models.DateField: {"widget": DayInput}}
     compressed_fields = False
     list_per_page = 50
+    list_max_show_all = 0
     paginator: Any = NarrowPaginator
     list_fullwidth = True
     show_add_link = False

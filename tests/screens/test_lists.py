@@ -44,3 +44,7 @@ def test_a_list_that_is_a_form_saves_what_was_ticked(as_role):
 def test_the_menu_marks_the_closest_page_and_opens_its_group(as_role):
     menu = page(as_role("credit"), "/admin/dunning/hold/").get_element_by_id("nav-sidebar-apps")
     assert menu.xpath("details[@open]/a[@aria-current]/span[2]/text()") == ["Holds"]
+
+
+def test_a_list_has_the_title_that_the_menu_gives_it(as_role):
+    assert page(as_role("credit"), "/admin/common/message/").xpath("//h1/a/text()") == ["Outbox"]
