@@ -21,6 +21,7 @@ from common.admin.actions import Action
 from common.admin.columns import badge, euro_column, two_lines
 from common.admin.screens import Register
 from common.money import format_euros
+from contracts.admin.columns import holder_column
 from contracts.admin.long_lists import LongList
 from contracts.models import Contract
 
@@ -113,9 +114,7 @@ class BillAdmin(LongList, Register):
     def what(self, bill: Bill) -> str:
         return two_lines(bill.number, bill.get_kind_display())
 
-    @admin.display(description=gettext_lazy("customer"), ordering="contract__customer__name")
-    def whose(self, bill: Bill) -> str:
-        return two_lines(bill.contract.customer, bill.contract.point)
+    whose = holder_column("contract")
 
     @admin.display(description=gettext_lazy("Period"), ordering="last")
     def period(self, bill: Bill) -> str:

@@ -14,11 +14,12 @@ from billing.admin.bills import SEARCH, explained
 from billing.models import Draft
 from billing.services.bills import runs
 from common.admin.actions import Action
-from common.admin.columns import badge, euro_column, two_lines
+from common.admin.columns import badge, euro_column
 from common.admin.screens import Register
 from common.errors import Refusal
 from common.forms import StyledForm
 from common.money import format_euros
+from contracts.admin.columns import holder_column
 
 TONES: dict[str, str] = {Draft.State.READY: "good", Draft.State.HELD: "warn", Draft.State.PARKED: "bad"}
 
@@ -112,9 +113,7 @@ class DraftAdmin(Register):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Draft]:
         return super().get_queryset(request).defer("data")
 
-    @admin.display(description=gettext_lazy("customer"), ordering="contract__customer__name")
-    def whose(self, draft: Draft) -> str:
-        return two_lines(draft.contract.customer, draft.contract.point)
+    whose = holder_column("contract")
 
     @admin.display(description=gettext_lazy("state"), ordering="state")
     def standing(self, draft: Draft) -> str:
