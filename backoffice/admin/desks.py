@@ -19,7 +19,7 @@ from dunning.admin.queue import queue_url
 from dunning.models import NEEDS_A_PERSON, Case
 
 URGENCY = ("bad", "warn", "info")
-MOST_TILES = 12  # two rows on a laptop
+MOST_TILES = 10  # two rows on a laptop
 
 # Each role can do all that the one before it can, so the first of these that a user has tells theirs.
 MARKS = {
