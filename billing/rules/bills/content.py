@@ -211,8 +211,8 @@ class Content(Issued):
     def of(self, *groups: Group) -> Decimal:
         return total(entry.amount for entry in self.entries if entry.group in groups)
 
-    @cached_property
-    def supplied_from(self) -> date:
+    @property
+    def supplied_from(self) -> date:  # type: ignore[override]
         return self.heading.point.supplied_from
 
     @cached_property

@@ -1,8 +1,9 @@
 """Electricity: dispatch, network and system charges, excise and VAT."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal
+
+from msgspec.structs import replace
 
 from billing.rules.pricing.lines import MONTH, Line, Section, figure
 from billing.rules.pricing.regulated import Regulated

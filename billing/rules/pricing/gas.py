@@ -1,10 +1,11 @@
 """Gas: network and system charges, excise, surcharge and VAT. Brackets fill over the calendar year."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal
 
-from billing.rules.pricing.lines import Line, Section, figure
+from msgspec.structs import replace
+
+from billing.rules.pricing.lines import Line, Section, as_quantity, figure
 from billing.rules.pricing.regulated import Regulated
 from billing.rules.pricing.supply import Use
 from billing.rules.pricing.tariffs import Rate, fill
@@ -67,7 +68,7 @@ class Gas(Regulated):
         reduced = self._at_reduced_vat(line)
         shares = (("iva_f1", reduced), ("iva_f3", line.quantity - reduced))
         return [
-            replace(line, quantity=quantity, vat_rate=self.rate(key).value)
+            replace(line, quantity=as_quantity(quantity), vat_rate=self.rate(key).value)
             for key, quantity in shares
             if quantity
         ]

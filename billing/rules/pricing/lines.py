@@ -1,10 +1,13 @@
 """A priced line, and the bill that lines add up to."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum, auto
+
+import msgspec
+from msgspec.structs import force_setattr, replace
 
 from common.money import format_number, to_cents, total
 
@@ -25,12 +28,17 @@ def as_price(value: Decimal) -> Decimal:
     return value.quantize(PRICE_PLACES, ROUND_HALF_UP)
 
 
+def as_quantity(value: Decimal) -> Decimal:
+    return value.quantize(QUANTITY_PLACES, ROUND_HALF_UP)
+
+
 def figure(value: Decimal) -> str:
     return format_number(as_price(value))
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(msgspec.Struct, frozen=True):
+    """A run makes millions of these, and a struct is made several times faster than a dataclass."""
+
     section: Section
     label: str
     first: date
@@ -45,8 +53,8 @@ class Line:
 
     def __post_init__(self) -> None:
         # What is printed is what is multiplied, so that anyone can redo the sum.
-        object.__setattr__(self, "quantity", self.quantity.quantize(QUANTITY_PLACES, ROUND_HALF_UP))
-        object.__setattr__(self, "unit_price", as_price(self.unit_price))
+        force_setattr(self, "quantity", as_quantity(self.quantity))
+        force_setattr(self, "unit_price", as_price(self.unit_price))
 
     @property
     def amount(self) -> Decimal:

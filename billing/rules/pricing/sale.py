@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
-from billing.rules.pricing.lines import DAY, KW_MONTH, MONTH, Line, Section, as_price, figure
+from msgspec import structs
+
+from billing.rules.pricing.lines import DAY, KW_MONTH, MONTH, Line, Section, as_price, as_quantity, figure
 from billing.rules.pricing.supply import Supply, Usage
 from billing.rules.pricing.tariffs import Rate, Tariffs
 from contracts.rules import bands
@@ -49,7 +51,7 @@ class Sale:
                         if charge.per == Per.UNIT
                         else self._yearly(charge, part, span)
                     )
-                    yield from (replace(e, is_premium=True) for e in lines) if charge.is_premium else lines
+                    yield from map(_as_a_premium, lines) if charge.is_premium else lines
 
     def _applies(self, charge: Charge, usage: Usage) -> bool:
         return (
@@ -96,7 +98,7 @@ class Sale:
             if charge.adds_losses:
                 lost = quantity * LOSSES[self.supply.voltage]
                 lost = lost.quantize(Decimal(1), ROUND_HALF_UP) if self.whole_losses else lost
-                yield replace(line, label=f"{label}, perdite di rete", quantity=lost)
+                yield structs.replace(line, label=f"{label}, perdite di rete", quantity=as_quantity(lost))
 
     @staticmethod
     def _quantities(charge: Charge, usage: Usage) -> dict[Band, Decimal]:
@@ -160,6 +162,10 @@ class Sale:
         if not self.supply.is_gas or pcs == reference:
             return rate
         return Rate(rate.value * pcs / reference, f"{rate.formula} × {figure(pcs)} ÷ {figure(reference)}")
+
+
+def _as_a_premium(line: Line) -> Line:
+    return structs.replace(line, is_premium=True)
 
 
 def _weighted(name: str, pairs: Sequence[tuple[Decimal, Decimal]]) -> Rate:

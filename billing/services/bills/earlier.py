@@ -44,7 +44,7 @@ class Opened(Issued):
         self.months = _MONTHS.decode(bill.months)
 
     @cached_property
-    def entries(self) -> tuple[Entry, ...]:
+    def entries(self) -> tuple[Entry, ...]:  # type: ignore[override]
         """Those of any but the latest bill take a query, as when one of its months is settled."""
         if not self._bill.entries:
             _read_entries([self._bill])
