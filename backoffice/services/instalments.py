@@ -112,7 +112,9 @@ def agree(
         plan = arrangements.agree_plan(case, chosen, today, author, **terms)
     else:
         plan = plans.create(contract, chosen, today=today, author=author, **terms)
-        context = {"plan": plan, "invoices": chosen, "grace_days": rules.GRACE_DAYS}
+        shown = ("number", "issued_on", "due_on", "total", "unpaid", "is_deposit")
+        rows = [{name: getattr(invoice, name) for name in shown} for invoice in chosen]
+        context = {"plan": plan, "invoices": rows, "grace_days": rules.GRACE_DAYS}
         care_letters.issue(care_letters.Draft(subjects[0], "instalments", context), today, author)
     text = gettext_lazy("Plan %(number)s is agreed: %(amount)s in %(count)s instalments.")
     for subject in subjects:

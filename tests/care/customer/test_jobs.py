@@ -207,6 +207,7 @@ def test_a_request_reaches_the_credit_team_who_agree_it_with_no_case_even_days_l
     )
     ((letter, _state),) = page.context["letters"]
     assert letter.html.count("100,00") == 3
+    assert letter.html.count("300,00") == 4  # the sum; then the invoice, what is left of it, and the total
     story.on("2026-02-04").run()
     assert not Case.objects.exists()
 
