@@ -125,7 +125,17 @@ class ContractAdmin(LongList, SupplyRecord):
         # These change through their own flows, with notice. Only a manager may correct them here.
         agreed = ("starts_on", "ends_on", "terms", "offer", "options", "billed_from")
         is_locked = obj and obj.offer_id and not may(request, "contracts.add_pricechange")
-        return (*super().get_readonly_fields(request, obj), *(agreed if is_locked else ()))
+        return (*super().get_readonly_fields(request, obj), "options_chosen", *(agreed if is_locked else ()))
+
+    def get_fields(self, request: HttpRequest, obj: Contract | None = None) -> Any:
+        """Options that can't be edited would be shown as JSON."""
+        if "options" not in self.get_readonly_fields(request, obj):
+            return self.fields
+        return [("billed_from", "options_chosen") if "options" in row else row for row in self.fields]
+
+    @admin.display(description=_("Options"))
+    def options_chosen(self, contract: Contract) -> str:
+        return ", ".join(contract.options) or "–"
 
     def holder(self, record: Contract) -> Customer:
         return record.customer
