@@ -1,10 +1,12 @@
 """PostgreSQL's COPY, for `common.bulk`. Django's own bulk writes spend their time composing SQL."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date
 from operator import attrgetter
 from typing import Any
 
+import msgspec
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.backends.utils import CursorWrapper
 
@@ -73,7 +75,11 @@ def _column(field: "models.Field[Any, Any]", rows: Rows, *, adding: bool) -> lis
         _pick_up_parents(field, rows)
     if getattr(field, "auto_now", False) or getattr(field, "auto_now_add", False):
         return _prepared(field, [field.pre_save(row, adding) for row in rows])
-    return _prepared(field, map(attrgetter(field.attname), rows))
+    values = list(map(attrgetter(field.attname), rows))
+    if isinstance(field, models.JSONField):
+        with suppress(TypeError):  # it knows no subclass of str, but is far faster than `json`
+            return [None if value is None else msgspec.json.encode(value).decode() for value in values]
+    return _prepared(field, values)
 
 
 def _prepared(field: "models.Field[Any, Any]", values: Iterable[Any]) -> list[Any]:
