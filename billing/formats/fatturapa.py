@@ -23,7 +23,7 @@ _LISTS_AN_INVOICE = re.compile(_SDI_NAME.encode())
 
 def read_invoices(content: bytes) -> list[EInvoice] | None:
     """None if it is some other kind of file."""
-    return _read_archive(content) if xml.is_zip(content) else _read_file(content)
+    return _read_archive(content) if archives.is_zip(content) else _read_file(content)
 
 
 def _read_file(content: bytes, source: str = "") -> list[EInvoice] | None:
@@ -54,7 +54,7 @@ def _read_archive(content: bytes) -> list[EInvoice] | None:
         return None
     # An export often holds the same invoice twice, plain and signed.
     distinct: dict[EInvoice, EInvoice] = {}
-    for name, member in xml.unzip(content):
+    for name, member in archives.unzip(content):
         try:
             for invoice in _read_member(name, member):
                 distinct.setdefault(replace(invoice, source=""), invoice)
@@ -67,14 +67,14 @@ def _is_for_another_reader(content: bytes) -> bool:
     """A workbook is a ZIP too. A ZIP too damaged to list still shows its files' names."""
     if (names := archives.names(content)) is None:
         return not _LISTS_AN_INVOICE.search(content)
-    if "[Content_Types].xml" in names or "mimetype" in names:
+    if archives.lists_a_workbook(names):
         return True
     return not any(name.lower().endswith((".xml", ".p7m", ".zip")) for name in names)
 
 
 def _read_member(name: str, content: bytes) -> list[EInvoice]:
     """Receipts, metadata and PDF copies are skipped, but never what should have been an invoice."""
-    if xml.is_zip(content) and _LISTS_AN_INVOICE.search(content):
+    if archives.is_zip(content) and _LISTS_AN_INVOICE.search(content):
         raise Refusal(_("This is a ZIP inside a ZIP. Unpack it, and import it by itself."))
     invoices = _read_file(content, name)
     if invoices is None and _INVOICE_NAME.fullmatch(name):

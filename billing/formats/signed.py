@@ -8,7 +8,7 @@ from asn1crypto import cms, core
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
-from common.xml import refuse_if_too_large
+from common.tables.limits import refuse_if_too_large
 
 MAX_SIGNATURES = 5
 # Signing programs cut a document into pieces of about a kilobyte.

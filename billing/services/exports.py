@@ -1,3 +1,5 @@
+"""The exports of the ledger, the bank and the bills."""
+
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -12,6 +14,7 @@ from billing.services.receivables import interest
 from common.bulk import batched
 from common.exporting import Coded, Export, coded
 from common.money import ZERO
+from common.speed import id_list
 from contracts.models import Customer
 
 # With many more, PostgreSQL reads the whole ledger for each batch instead of using its indexes.
@@ -41,7 +44,7 @@ def _invoices(today: date) -> Iterator[dict[str, Any]]:
     customer_ids = list(Customer.objects.order_by("code").values_list("pk", flat=True))
     late = _ever_late(today)
     for batch in batched(customer_ids, CUSTOMERS_AT_ONCE):
-        own = list(rows.filter(contract__customer_id__in=batch))
+        own = list(rows.filter(contract__customer_id__in=id_list(batch)))
         accrued = interest.of_customers(late.intersection(batch), today)
         for row in own:
             found = accrued.get(row["pk"])
@@ -85,7 +88,8 @@ def _movements(today: date) -> Iterator[dict[str, Any]]:
 
 
 def _adjustments(today: date) -> Iterator[dict[str, Any]]:
-    for each in Adjustment.objects.select_related("customer", "invoice", "payment", "decider").order_by("pk"):
+    adjustments = Adjustment.objects.select_related("customer", "invoice", "payment", "decider")
+    for each in adjustments.order_by("pk").iterator():
         yield vars(each) | {
             "kind": coded(each, "kind"),
             "state": coded(each, "state"),

@@ -2,7 +2,7 @@
 
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
@@ -48,7 +48,11 @@ def names(content: bytes) -> list[str] | None:
 
 def is_archive(content: bytes) -> bool:
     """A workbook is a ZIP too. A damaged one counts, since unzipping will say what is wrong."""
-    return is_zip(content) and _WORKBOOK_MEMBERS.isdisjoint(names(content) or ())
+    return is_zip(content) and not lists_a_workbook(names(content) or ())
+
+
+def lists_a_workbook(file_names: Iterable[str]) -> bool:
+    return not _WORKBOOK_MEMBERS.isdisjoint(file_names)
 
 
 def unzip(content: bytes) -> Iterator[tuple[str, bytes]]:

@@ -25,11 +25,7 @@ class NotATable(Refusal):
 
 def read_sheets(data: bytes, expected_headers: Collection[str] = ()) -> list[Sheet]:
     """The sheets that aren't blank, or Refusal. `expected_headers` help to tell a CSV's separator."""
-    if len(data) > limits.MAX_FILE_BYTES:
-        raise Refusal(
-            _("The file is larger than %(limit)s MB. Split it into smaller files.")
-            % {"limit": limits.MAX_FILE_BYTES // limits.MEGABYTE}
-        )
+    limits.refuse_if_too_large(data)
     sheets = read_workbook(data) if is_workbook(data) else [read_delimited(_text(data), expected_headers)]
     filled = [sheet for sheet in sheets if sheet.lines]
     if not filled:

@@ -32,7 +32,8 @@ def refuse_if_too_large(content: bytes) -> None:
 
 
 def too_large() -> Refusal:
-    return Refusal(_("The file is larger than %(size)d MB.") % {"size": MAX_FILE_BYTES // MEGABYTE})
+    message = _("The file is larger than %(limit)s MB. Split it into smaller files.")
+    return Refusal(message % {"limit": MAX_FILE_BYTES // MEGABYTE})
 
 
 def refuse_long_listing(archive: bytes) -> None:

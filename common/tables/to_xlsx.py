@@ -2,11 +2,13 @@
 
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from itertools import chain, count, islice
+from textwrap import wrap
 from typing import IO, Any
 
 from django.utils.translation import gettext as _
@@ -27,8 +29,12 @@ _MAX_TITLE_LENGTH = 31
 _ROWS_MEASURED = 200
 _MIN_WIDTH = 12
 _MAX_WIDTH = 70
+_A4 = 9
+_LINE_HEIGHT = 15  # points
 
 MOST_ROWS = 1_048_576  # that Excel takes on a sheet
+
+RowWriter = Callable[[Sequence[Value], bool], None]  # a row, and whether it is bold
 
 
 @dataclass(frozen=True)
@@ -105,48 +111,68 @@ def _add_sheets(workbook: Any, tab: Tab) -> None:
     measured = [tab.headers, *first_rows, tab.total or ()]
     widths = [_width(row[index] for row in measured if index < len(row)) for index in range(len(tab.headers))]
 
-    sheet, used = _new_sheet(workbook, tab, widths), 1
+    sheet, write = _new_sheet(workbook, tab, widths)
+    used = 1
     totals = [(tab.total, True)] if tab.total else []
     for row, is_bold in chain(((row, False) for row in chain(first_rows, remaining)), totals):
         if used == MOST_ROWS:
-            sheet, used = _new_sheet(workbook, tab, widths), 1
-        _append(sheet, tab, row, is_bold=is_bold)
+            sheet, write = _new_sheet(workbook, tab, widths)
+            used = 1
+        if tab.is_prose:  # LibreOffice guesses too low a height for a long text
+            lines = max([1, *(len(wrap(as_text(value), _MAX_WIDTH)) for value in row)])
+            sheet.row_dimensions[used + 1].height = _LINE_HEIGHT * lines
+        write(row, is_bold)
         used += 1
 
 
-def _new_sheet(workbook: Any, tab: Tab, widths: Sequence[int]) -> Any:
+def _new_sheet(workbook: Any, tab: Tab, widths: Sequence[int]) -> tuple[Any, RowWriter]:
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.page import PrintPageSetup
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     sheet = workbook.create_sheet(_sheet_title(tab.title, workbook.sheetnames))
     sheet.freeze_panes = "A2"
+    # On paper: one page wide, with the headers on each.
+    sheet.print_title_rows = "1:1"
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup = PrintPageSetup(orientation="landscape", paperSize=_A4, fitToHeight=0)
     for index, width in enumerate(widths):
         dimension = sheet.column_dimensions[get_column_letter(index + 1)]
         dimension.width = width
         if index in tab.formats:
             dimension.number_format = tab.formats[index]
-    _append(sheet, tab, tab.headers, is_bold=True)
-    return sheet
+    write = _row_writer(sheet, tab)
+    write(tab.headers, True)
+    return sheet, write
 
 
-def _append(sheet: Any, tab: Tab, row: Sequence[Value], *, is_bold: bool) -> None:
+def _row_writer(sheet: Any, tab: Tab) -> RowWriter:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
 
-    def make_cell(index: int, value: Value) -> Any:
-        content, number_format = _content(value)
-        cell = WriteOnlyCell(sheet, content)
-        if isinstance(content, str):
-            cell.data_type = "s"  # or openpyxl would make a formula of "=…"
-            cell.number_format = number_format
-        else:
-            cell.number_format = tab.formats.get(index, number_format)
+    @cache  # a row is written at once, so its cells can serve the next, and styling one is slow
+    def styled(index: int, number_format: str, is_bold: bool) -> Any:
+        cell = WriteOnlyCell(sheet)
+        cell.number_format = number_format
         if is_bold:
             cell.font = Font(name="Calibri", size=11, bold=True)
         if tab.is_prose:
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
         return cell
 
-    sheet.append([None if value is None else make_cell(index, value) for index, value in enumerate(row)])
+    def filled(index: int, value: Value, is_bold: bool) -> Any:
+        content, number_format = _content(value)
+        is_text = isinstance(content, str)
+        cell = styled(index, number_format if is_text else tab.formats.get(index, number_format), is_bold)
+        cell.value = content
+        if is_text:
+            cell.data_type = "s"  # or openpyxl would make a formula of "=…"
+        return cell
+
+    def write(row: Sequence[Value], is_bold: bool) -> None:
+        sheet.append([None if value is None else filled(at, value, is_bold) for at, value in enumerate(row)])
+
+    return write
 
 
 def _content(value: Value) -> tuple[Any, str]:

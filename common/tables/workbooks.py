@@ -11,20 +11,20 @@ from django.utils.translation import gettext as _
 
 from common.errors import Refusal
 from common.tables import limits, workbook_process
+from common.tables.archives import is_zip
 from common.tables.sheets import Line, Sheet
 from common.tables.text import tidy
 from common.tables.workbook_process import Grid
 
-_ZIP_SIGNATURE = b"PK\x03\x04"
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE))
+    return is_zip(data) or data.startswith(_XLS_SIGNATURE)
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
-    if data.startswith(_ZIP_SIGNATURE):
+    if is_zip(data):
         _check_unpacked_size(data)
     return [Sheet(tidy(name), _lines(grid)) for name, grid in _read_grids(data).items()]
 

@@ -9,7 +9,7 @@ from billing.formats.statements import camt, cbi_rh, headers, home_banking, web_
 from billing.formats.statements.statement import NotAStatement, Statement
 from common import xml
 from common.errors import Refusal
-from common.tables import Sheet, cell_text, read_sheets
+from common.tables import Sheet, archives, cell_text, limits, read_sheets
 from common.tables.encoding import opening
 
 MAX_FILES_IN_ZIP = 2000
@@ -20,8 +20,8 @@ _STATEMENT_TAG = re.compile(r"BkToCstmr|CBI\w*Stmt")
 
 def read_statements(content: bytes) -> list[Statement]:
     """At least one statement, or Refusal. NotAStatement says that the file is something else."""
-    xml.refuse_if_too_large(content)
-    return _read_archive(content) if xml.is_archive(content) else _read_file(content)
+    limits.refuse_if_too_large(content)
+    return _read_archive(content) if archives.is_archive(content) else _read_file(content)
 
 
 def _read_file(content: bytes) -> list[Statement]:
@@ -58,9 +58,9 @@ def _sheets(content: bytes) -> list[Sheet]:
 def _read_archive(content: bytes) -> list[Statement]:
     statements: list[Statement] = []
     others = []
-    for count, (name, member) in enumerate(xml.unzip(content), start=1):
+    for count, (name, member) in enumerate(archives.unzip(content), start=1):
         try:
-            if xml.is_archive(member):
+            if archives.is_archive(member):
                 raise NotAStatement
             statements += _read_file(member)
         except NotAStatement:

@@ -1,3 +1,5 @@
+"""The `mandates` file: who pays by direct debit, and from which account."""
+
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from stdnum import iban

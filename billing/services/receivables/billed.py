@@ -1,3 +1,5 @@
+"""Whose contract an imported invoice is, for the table and the FatturaPA files alike."""
+
 from datetime import date
 
 from django.utils.translation import gettext as _

@@ -1,46 +1,48 @@
 """From the ledger to each invoice's late interest, and from there to the items for the next bill."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Sum
+from django.db.models import Exists, F, OuterRef, Q, Sum
 
 from billing.models import UNPAID_SUPPLY, Allocation, Invoice, Item, Payment, Plan, PlanLine
 from billing.rules.allocation import Part
 from billing.rules.interest import GOOD_PAYER_MONTHS, RECOVERY_COST, Interest, Paid, Rates, Regime, accrue
 from billing.services.receivables import items, rates
 from common.bulk import batched, grouped
+from common.models.fields import money
 from common.money import ZERO, total
+from common.speed import IdList, id_list
 from common.workdays import plus_months
 from contracts.models import Commodity, Contract, Customer
 from contracts.rules.points import SMALL_UNDER_SMC
 
 CUSTOMERS_AT_ONCE = 500
 
+_SUPPLY = money(F("total") - F("tv_licence") - F("extras"))
 _RESIDENTIAL = (Customer.Kind.HOUSEHOLD, Customer.Kind.CONDOMINIUM)
 # What these cancel is not asked for, so it bears no interest. The rest of the invoice does.
 _CANCELLING = (Payment.Kind.CREDIT_NOTE, Payment.Kind.WRITE_OFF)
 
 
-@dataclass(frozen=True)
-class Account:
-    """An invoice, with the payments that stand on its supply."""
+class _Debt(NamedTuple):
+    """An invoice's supply, and what decides its rate."""
 
-    invoice: Invoice
+    pk: int
+    customer_id: int
+    due_on: date
+    principal: Decimal
+    regime: Regime
     payments: list[Paid]
     is_written_off: bool
 
     @property
-    def principal(self) -> Decimal:
-        """A deposit is the customer's own money, so being late with it costs nothing."""
-        return ZERO if self.invoice.is_deposit else self.invoice.supply
-
-    @property
     def was_late(self) -> bool:
-        in_time = total(paid.amount for paid in self.payments if paid.on <= self.invoice.due_on)
+        in_time = total(paid.amount for paid in self.payments if paid.on <= self.due_on)
         return bool(self.principal) and (self.is_written_off or in_time < self.principal)
 
 
@@ -49,10 +51,10 @@ def of_customers(customer_ids: Iterable[int], today: date) -> dict[int, Interest
     table = rates.current()
     found: dict[int, Interest] = {}
     for batch in batched(sorted(set(customer_ids)), CUSTOMERS_AT_ONCE):
-        large = _large_gas_users(batch)
-        for own in grouped(_accounts(batch), lambda each: each.invoice.contract.customer_id).values():
-            late_on = [account.invoice.due_on for account in own if account.was_late]
-            found |= {each.invoice.pk: _interest(each, late_on, large, table, today) for each in own}
+        for own in grouped(_debts(id_list(batch)), attrgetter("customer_id")).values():
+            late = [debt for debt in own if debt.was_late]
+            found |= {debt.pk: Interest(debt.regime, ()) for debt in own}
+            found |= {debt.pk: _accrued(debt, late, table, today) for debt in late}
     return found
 
 
@@ -60,60 +62,51 @@ def of_invoice(invoice: Invoice, today: date) -> Interest:
     return of_customers([invoice.contract.customer_id], today)[invoice.pk]
 
 
-def _accounts(customer_ids: Sequence[int]) -> list[Account]:
+def _debts(customer_ids: IdList) -> Iterator[_Debt]:
     shares = Allocation.objects.filter(
         invoice__contract__customer_id__in=customer_ids, part=Part.SUPPLY, amount__gt=0, undone_by=None
     )
     paid = grouped(
-        shares.values_list("invoice_id", "payment__kind", "payment__paid_on", "amount"), lambda row: row[0]
+        shares.values_list("invoice_id", "payment__kind", "payment__paid_on", "amount"), itemgetter(0)
     )
+    commercial = _commercial_contracts(customer_ids)
     in_plan = PlanLine.objects.filter(invoice=OuterRef("pk")).exclude(plan__state__in=Plan.FAILED)
-    invoices = (
-        Invoice.objects.filter(contract__customer_id__in=customer_ids)
-        .annotate(by_instalments=Exists(in_plan))
-        .prefetch_related("contract__customer", "contract__terms")
+    invoices = Invoice.objects.filter(contract__customer_id__in=customer_ids).values_list(
+        "pk", "contract_id", "contract__customer_id", "due_on", _SUPPLY, "is_deposit", Exists(in_plan)
     )
-    return [
-        Account(
-            invoice,
-            [
-                Paid(invoice.due_on if kind in _CANCELLING else day, amount)
-                for _, kind, day, amount in paid[invoice.pk]
-            ],
-            any(
-                kind == Payment.Kind.WRITE_OFF and day > invoice.due_on
-                for _, kind, day, _ in paid[invoice.pk]
-            ),
+    for pk, contract_id, customer_id, due_on, supply, is_deposit, by_instalments in invoices:
+        own = paid[pk]
+        ordinary = Regime.COMMERCIAL if contract_id in commercial else Regime.HOUSEHOLD
+        yield _Debt(
+            pk,
+            customer_id,
+            due_on,
+            # A deposit is the customer's own money, so being late with it costs nothing.
+            principal=ZERO if is_deposit else supply,
+            regime=Regime.INSTALMENTS if by_instalments else ordinary,
+            payments=[Paid(due_on if kind in _CANCELLING else day, amount) for _, kind, day, amount in own],
+            is_written_off=any(kind == Payment.Kind.WRITE_OFF and day > due_on for _, kind, day, _ in own),
         )
-        for invoice in invoices
-    ]
 
 
-def _large_gas_users(customer_ids: Sequence[int]) -> set[int]:
-    gas = Contract.objects.filter(customer_id__in=customer_ids, point__commodity=Commodity.GAS)
-    use = gas.values("customer_id").annotate(smc=Sum("yearly_use")).filter(smc__gte=SMALL_UNDER_SMC)
-    return set(use.values_list("customer_id", flat=True))
+def _commercial_contracts(customer_ids: IdList) -> set[int]:
+    """Where the terms ask for that rate, it falls on all but residential customers who use little gas."""
+    contracts = Contract.objects.filter(customer_id__in=customer_ids)
+    gas = contracts.filter(point__commodity=Commodity.GAS).values("customer_id")
+    large = gas.annotate(smc=Sum("yearly_use")).filter(smc__gte=SMALL_UNDER_SMC).values("customer_id")
+    liable = ~Q(customer__kind__in=_RESIDENTIAL) | Q(customer_id__in=large)
+    return set(contracts.filter(liable, terms__commercial_interest=True).values_list("pk", flat=True))
 
 
-def _interest(account: Account, late_on: list[date], large: set[int], table: Rates, today: date) -> Interest:
-    invoice, contract = account.invoice, account.invoice.contract
-    is_residential = contract.customer.kind in _RESIDENTIAL and contract.customer_id not in large
-    if invoice.by_instalments:  # type: ignore[attr-defined]
-        regime = Regime.INSTALMENTS
-    else:
-        regime = (
-            Regime.COMMERCIAL
-            if contract.terms.commercial_interest and not is_residential
-            else Regime.HOUSEHOLD
-        )
-    since = plus_months(invoice.due_on, -GOOD_PAYER_MONTHS)
-    good_payer = not any(since <= day < invoice.due_on for day in late_on)
+def _accrued(debt: _Debt, late: list[_Debt], table: Rates, today: date) -> Interest:
+    since = plus_months(debt.due_on, -GOOD_PAYER_MONTHS)
+    good_payer = not any(since <= each.due_on < debt.due_on for each in late)
     return accrue(
-        account.principal,
-        invoice.due_on,
-        account.payments,
+        debt.principal,
+        debt.due_on,
+        debt.payments,
         today,
-        regime=regime,
+        regime=debt.regime,
         good_payer=good_payer,
         rates=table,
     )

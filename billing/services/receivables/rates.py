@@ -1,3 +1,5 @@
+"""The published interest rates: those we bundle, and those that are missing."""
+
 import tomllib
 from collections import defaultdict
 from datetime import date
