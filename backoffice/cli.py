@@ -1,6 +1,7 @@
 """The `fornitura` command, which is also `manage.py`."""
 
 import os
+import signal
 import sys
 
 from django.core.exceptions import ImproperlyConfigured
@@ -21,3 +22,6 @@ def main() -> None:
         execute_from_command_line(sys.argv)
     except (Refusal, ImproperlyConfigured, OperationalError) as refusal:
         sys.exit(str(refusal))
+    except BrokenPipeError:  # as after “| head”
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails too
+        sys.exit(128 + signal.SIGPIPE)
