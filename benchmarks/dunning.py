@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 from benchmarks import frame, portfolio, workers
 from billing.models import Item
 from dunning.models import Case, Chunk, Letter, Parked
-from dunning.services import runs
+from dunning.services.timeline import runs
 
 TIMES_THE_PEER = 10
 

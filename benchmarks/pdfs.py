@@ -16,7 +16,7 @@ from billing.services.bills import runs
 from billing.services.bolletta import rendering as bills
 from common import jobs, pdf
 from contracts.models import Contract
-from dunning.services import rendering as letters
+from dunning.services.letters import rendering as letters
 
 OVER_A_FRESH_CALL = 1.3
 TWO_OVER_ONE = 1.7

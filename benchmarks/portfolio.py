@@ -23,7 +23,7 @@ from common.bulk import batched, grouped, insert
 from common.workdays import month_end, plus, plus_months
 from contracts.models import Contract, Customer, SupplyPoint
 from dunning.rules.vocabulary import Step
-from dunning.services import runs
+from dunning.services.timeline import runs
 
 TODAY = date(2026, 11, 5)
 MONTH = date(2026, 10, 1)

@@ -18,7 +18,8 @@ from billing.services.receivables import ledger
 from common import clock, jobs
 from common.workdays import plus
 from dunning.models import IS_OPEN, Case
-from dunning.services import audit, forecast, runs
+from dunning.services import audit
+from dunning.services.timeline import forecast, runs
 
 OPEN_CASES = 1_000
 QUIET_DAY = plus(portfolio.TODAY, LATE_PAYMENT_DAYS + 1)  # the credit notes are no longer news

@@ -3,7 +3,8 @@ from typing import Any
 
 from celery import shared_task, signals
 
-from common import clock, heartbeats, importing, logs, outbox
+from common import clock, heartbeats, importing, logs
+from common.mail import outbox
 
 pulse = heartbeats.Pulse()
 

@@ -10,9 +10,11 @@ class DunningConfig(AppConfig):
         from billing.signals import balances_changed, holder_changed
         from common.signals import message_refused, message_sent
         from contracts.signals import care_letters_sent, supplies_changed
-        from dunning.services import cmor, deliveries, newcomers, runs
-        from dunning.services.advance import react
+        from dunning.services import cmor, newcomers
         from dunning.services.complaints import answers
+        from dunning.services.letters import deliveries
+        from dunning.services.timeline import runs
+        from dunning.services.timeline.advance import react
 
         balances_changed.connect(runs.on_balances_changed)
         balances_changed.connect(cmor.withdraw_if_paid)

@@ -5,7 +5,9 @@ from celery import shared_task
 from common import clock, jobs
 from common.workdays import SUNDAY
 from dunning.models import Run
-from dunning.services import audit, receipts, rendering, runs
+from dunning.services import audit
+from dunning.services.letters import receipts, rendering
+from dunning.services.timeline import runs
 
 
 @shared_task

@@ -12,7 +12,9 @@ from contracts.services.records import save_record
 from dunning import lawfulness
 from dunning.models import Case, Event, Hold, Letter, LetterLine, Request
 from dunning.rules.vocabulary import Result
-from dunning.services import deliveries, handover, holds, outcomes, runs
+from dunning.services import handover, holds, outcomes
+from dunning.services.letters import deliveries
+from dunning.services.timeline import runs
 
 _serial = count(1)
 

@@ -11,7 +11,7 @@ from common import pdf
 from common.errors import Refusal
 from contracts.models import Customer, Seller
 from dunning.models import Letter
-from dunning.services.rendering import document_of
+from dunning.services.letters.rendering import document_of
 from tests.story import Story
 
 pytestmark = pytest.mark.django_db

@@ -16,16 +16,17 @@ from backoffice.admin.first_steps import first_steps
 from backoffice.reports.key_figures import key_figures
 from billing.services.bank.statement_import import StatementsImporter
 from billing.services.sdi import deadlines
-from common import clock, heartbeats, outbox
+from common import clock, heartbeats
 from common.admin.actions import may
 from common.admin.screens import import_url
+from common.mail import outbox
 from common.models import Message, User
 from common.money import total
 from common.roles import Role
 from contracts.models import Seller
 from dunning.admin import queue
 from dunning.models import Run
-from dunning.services.gather import last_statement_on
+from dunning.services.timeline.gather import last_statement_on
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import clock, outbox, smtp
+from common import clock
 from common.admin.actions import Action, Button, Download, may
 from common.admin.columns import badge, link, two_lines
 from common.admin.screens import Register
+from common.mail import outbox, smtp
 from common.models import Message, Receipt
 from dunning.models import Letter
 

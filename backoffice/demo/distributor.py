@@ -10,7 +10,7 @@ from dunning.models import Request
 from dunning.rules import periods
 from dunning.rules.vocabulary import Result, Stage
 from dunning.services import outcomes
-from dunning.services.advance import react
+from dunning.services.timeline.advance import react
 
 WORKING_DAYS = {
     Result.REDUCED: (2, 4),

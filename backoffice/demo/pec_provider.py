@@ -8,10 +8,10 @@ from email.utils import format_datetime
 from xml.sax.saxutils import escape
 
 from backoffice.demo import names
-from common import pec
+from common.mail import pec
 from contracts.services.bundled import FICTITIOUS_SELLER
 from dunning.models import Letter
-from dunning.services import receipts
+from dunning.services.letters import receipts
 
 DOMAIN = "gestore-immaginario.example"
 FAILURE = "errore-consegna"

@@ -9,9 +9,9 @@ from backoffice.demo.chance import Dice
 from common.workdays import Calendar
 from dunning.models import DeliveryResult, Letter
 from dunning.rules.vocabulary import Channel
-from dunning.services import deliveries
-from dunning.services.advance import react
-from dunning.services.deliveries import Report
+from dunning.services.letters import deliveries
+from dunning.services.letters.deliveries import Report
+from dunning.services.timeline.advance import react
 
 WORKING_DAYS_IN_THE_POST = (3, 6)
 PERCENT_NOT_AT_HOME = 20

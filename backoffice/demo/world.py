@@ -27,7 +27,8 @@ from common.models import Installation, User
 from common.speed import without_gc
 from common.workdays import plus
 from contracts.models import Customer
-from dunning.services import audit, runs
+from dunning.services import audit
+from dunning.services.timeline import runs
 
 # The staff go first, so that whatever a day issues is still waiting when it ends.
 ACTORS = (staff, post_room, office, treasury, post, distributor, meters, billing, payers)

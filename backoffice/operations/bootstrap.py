@@ -11,8 +11,8 @@ from common import guards, installation, roles
 from common.commands import database_is_migrated
 from contracts.models import Customer, SupplyPoint
 from contracts.services import bundled, indices, offers, search_indexes
-from dunning.services import letter_texts
-from dunning.services.runs import load_policies
+from dunning.services.letters import letter_texts
+from dunning.services.timeline.runs import load_policies
 
 
 def prepare_database(**kwargs: Any) -> None:

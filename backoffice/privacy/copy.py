@@ -23,7 +23,7 @@ from common.templatetags.fornitura import cell
 from contracts.models import CareLetter, Customer, Seller, SupplyPoint
 from contracts.services import care, care_letters
 from dunning.models import Letter
-from dunning.services import rendering as notices
+from dunning.services.letters import rendering as notices
 
 # A guess about a stranger's transfer, and what the PDFs already say.
 LEFT_OUT_TABLES = {Suggestion}

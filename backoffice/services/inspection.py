@@ -12,8 +12,9 @@ from billing.formats.fatturapa import read_invoices
 from billing.formats.metering import Cancellation, CurveDay, Dials, NotMetering, read_metering
 from billing.formats.sdi.receipts import read_receipts
 from billing.formats.statements import NotAStatement, Statement, cbi_rh, read_statements
-from common import pec, xml
+from common import xml
 from common.errors import Refusal
+from common.mail import pec
 from common.money import total
 from common.tables import Sheet, read_sheets, read_table
 from common.tables.encoding import opening

@@ -40,7 +40,6 @@ UNFOLD = {
             {"title": _("Two-step verification"), "link": reverse_lazy("two_factor")},
         ]
     },
-    "SIDEBAR": {"navigation": "backoffice.admin.navigation.menu"},
 }
 
 # Without these, django-import-export lets any staff user in.

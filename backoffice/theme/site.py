@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from django.apps import AppConfig
-from django.conf import settings
 from django.contrib import admin
 from django.contrib.admin import sites
 from django.http import HttpRequest, HttpResponse
@@ -23,7 +22,7 @@ class Site(UnfoldAdminSite):
         return redirect("admin:index")
 
     def get_sidebar_list(self, request: HttpRequest) -> list[dict[str, Any]]:
-        return self._get_value(settings.UNFOLD["SIDEBAR"]["navigation"], request)
+        return self._get_value("backoffice.admin.navigation.menu", request)  # it needs the models loaded
 
 
 class Theme(AppConfig):

@@ -25,7 +25,7 @@ from common import clock
 from common.models import ImportedFile, Message, Receipt
 from contracts.models import Customer
 from dunning.models import Chunk, Letter, Parked, Request, Run
-from dunning.services import rendering
+from dunning.services.letters import rendering
 from tests.bank import sign_mandate
 from tests.billed import Billed, flat_offer
 from tests.story import Story

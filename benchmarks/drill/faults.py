@@ -20,7 +20,7 @@ from benchmarks.drill.office import Office
 from benchmarks.drill.servers import Lock, Process
 from benchmarks.drill.waiting import expect, wait_until
 from billing.models import Bill, BillingChunk, Copy, Payment, Sending
-from common import outbox
+from common.mail import outbox
 from common.models import Document, ImportedFile, Message
 from contracts.models import Customer
 from dunning.models import Chunk, Letter, LetterLine, Run

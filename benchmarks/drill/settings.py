@@ -22,8 +22,9 @@ CELERY_BEAT_SCHEDULE = {
 @worker_init.connect
 def hurry(**kwargs: Any) -> None:
     from billing.services.bolletta import rendering
-    from common import heartbeats, jobs, outbox
-    from dunning.services import runs
+    from common import heartbeats, jobs
+    from common.mail import outbox
+    from dunning.services.timeline import runs
 
     wait = timedelta(seconds=4)
     for module, name, value in (

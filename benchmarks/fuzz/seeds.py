@@ -9,7 +9,7 @@ from benchmarks.fuzz.mutations import zipped
 from billing.services.bank import debits
 from billing.services.sdi import batches, files
 from billing.services.volture import paper
-from common.pec import ROME
+from common.mail.pec import ROME
 from dunning.models import Letter
 from tests import bank
 from tests.billed import Billed, stretch_tariffs

@@ -19,8 +19,8 @@ from billing.formats.sdi.receipts import read_receipts
 from billing.formats.statements import read_statements
 from billing.services.pricing.simulation import simulate
 from billing.services.receivables import checks
-from common import pec
 from common.errors import Refusal
+from common.mail import pec
 from common.tables import read_table
 from contracts.formats import voltura_form
 from contracts.formats.prices import read_prices

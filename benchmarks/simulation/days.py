@@ -81,7 +81,7 @@ class Simulation:
     @contextmanager
     def watching(self) -> Iterator[None]:
         with (
-            patch("dunning.services.runs.CHUNK", CHUNK),
+            patch("dunning.services.timeline.runs.CHUNK", CHUNK),
             patch("billing.services.bills.runs.CHUNK", CHUNK),
             patch.object(logging.root, "handlers", [alarm := Alarm()]),
         ):

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 
 from benchmarks.simulation.world import World, expect_same, rows_of
-from common import outbox
+from common.mail import outbox
 from common.models import Message
 from common.workdays import plus
 from contracts.services import care_letters

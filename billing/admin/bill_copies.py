@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Bill, Draft
 from billing.services.bolletta import delivery, pages, rendering
-from common import outbox
 from common.admin.actions import Action, Download
 from common.admin.columns import badge
 from common.errors import Refusal
 from common.forms import StyledForm
+from common.mail import outbox
 from common.models import Message
 from common.templatetags.fornitura import day
 

@@ -17,9 +17,10 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from stdnum import iban
 
-from common import jobs, outbox, pdf
+from common import jobs, pdf
 from common.bulk import BATCH
 from common.errors import Refusal
+from common.mail import outbox
 from common.models import Counter, Document, Message, User
 from common.tables import write_csv
 from contracts.models import CareLetter, Contract, Customer, Seller, SupplyPoint

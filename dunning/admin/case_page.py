@@ -20,8 +20,8 @@ from dunning.rules.decision import Decision
 from dunning.rules.outlook import outlook
 from dunning.rules.timeline import decide
 from dunning.services import cmor, history, wording
-from dunning.services.gather import CaseFile, case_file
-from dunning.services.standing import periods_of
+from dunning.services.timeline.gather import CaseFile, case_file
+from dunning.services.timeline.standing import periods_of
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from django.utils.translation import gettext as _
 
 from billing.models import Adjustment, Movement
 from billing.services.bank import proceeds
-from common import clock, outbox
+from common import clock
 from common.admin.actions import may
 from common.admin.chores import Chore
+from common.mail import outbox
 from common.models import Message
 from common.roles import Role
 from dunning.admin.queue import queue_url

@@ -14,7 +14,7 @@ from common.workdays import plus
 from contracts.models import GeneralTerms
 from dunning.models import labels
 from dunning.rules.vocabulary import Step
-from dunning.services.forecast import DAYS, STEPS, Tally, forecast
+from dunning.services.timeline.forecast import DAYS, STEPS, Tally, forecast
 
 CHART_SIZE = (840, 170)
 PAIRS = (

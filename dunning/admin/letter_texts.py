@@ -10,7 +10,7 @@ from common.admin.screens import Editable
 from common.errors import Refusal
 from dunning.models import LetterText
 from dunning.models.letter_text import PLACEHOLDERS
-from dunning.services import specimen
+from dunning.services.letters import specimen
 
 FIELDS = ("opening", "closing", "signature")
 

@@ -17,10 +17,11 @@ from contracts.admin.long_lists import LongList
 from dunning.admin.forms import DeliveryForm
 from dunning.models import Letter
 from dunning.rules.vocabulary import Channel
-from dunning.services import deliveries, desk
+from dunning.services import desk
 from dunning.services.exports import LETTERS
 from dunning.services.imports import DeliveriesImporter
-from dunning.services.rendering import document_of
+from dunning.services.letters import deliveries
+from dunning.services.letters.rendering import document_of
 
 
 class LetterPdf(Download):

@@ -10,7 +10,7 @@ from common.admin.actions import Action
 from common.admin.columns import badge
 from common.admin.screens import Editable, Register
 from dunning.models import Parked, Run, StepPolicy, labels
-from dunning.services import runs
+from dunning.services.timeline import runs
 
 
 class RunNow(Action):

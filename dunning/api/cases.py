@@ -8,8 +8,8 @@ from common.api import fields, filters
 from common.api.serializers import ModelOutput
 from common.api.views import Readable
 from dunning.models import IS_OPEN, Case, Event, Request, labels
-from dunning.services.gather import gather
-from dunning.services.standing import standing_of
+from dunning.services.timeline.gather import gather
+from dunning.services.timeline.standing import standing_of
 
 
 class CaseSerializer(ModelOutput):

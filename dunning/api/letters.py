@@ -16,10 +16,10 @@ from common.api import fields, filters
 from common.api.serializers import Input, ModelOutput, UploadSerializer, example
 from common.api.views import Creatable, Readable, Resource, Stored, file_action
 from dunning.models import Delivery, DeliveryResult, Letter, LetterLine, labels
-from dunning.services import deliveries
 from dunning.services.imports import DeliveriesImporter
-from dunning.services.rendering import document_of
-from dunning.services.standing import periods_of
+from dunning.services.letters import deliveries
+from dunning.services.letters.rendering import document_of
+from dunning.services.timeline.standing import periods_of
 
 
 class DeliverySerializer(ModelOutput):

@@ -21,9 +21,9 @@ from contracts.models import Customer
 from dunning.models import Case, Event, Handover
 from dunning.rules import bans, coverage
 from dunning.rules.facts import Debt
-from dunning.services.advance import CHUNK
-from dunning.services.gather import CaseFile, gather
 from dunning.services.handover import record_handover
+from dunning.services.timeline.advance import CHUNK
+from dunning.services.timeline.gather import CaseFile, gather
 
 
 def _debts(file: CaseFile, today: date) -> list[Debt]:

@@ -21,10 +21,11 @@ from common.workdays import plus
 from contracts.models import Customer
 from dunning.models import Case, Event, Hold
 from dunning.rules.vocabulary import HoldKind
-from dunning.services import drafting, holds
-from dunning.services.advance import react
-from dunning.services.gather import case_file
-from dunning.services.writes import Writes
+from dunning.services import holds
+from dunning.services.letters import drafting
+from dunning.services.timeline.advance import react
+from dunning.services.timeline.gather import case_file
+from dunning.services.timeline.writes import Writes
 
 LONGEST_PROMISE_DAYS = 60
 

@@ -24,7 +24,7 @@ from contracts.models import (
 from dunning import lawfulness
 from dunning.models import Audit, Case, CmorClaim, Handover, Letter, Request
 from dunning.services import charges
-from dunning.services.advance import CHUNK
+from dunning.services.timeline.advance import CHUNK
 
 SERIES: dict[str, type[models.Model]] = {
     "BOL": Bill,

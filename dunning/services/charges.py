@@ -18,7 +18,7 @@ from dunning.models import Case, Event, Letter, Outcome, Request
 from dunning.rules.decision import Why
 from dunning.rules.indemnity import indemnity
 from dunning.rules.vocabulary import Channel, Result
-from dunning.services import stored_terms
+from dunning.services.letters import stored_terms
 
 Kind = Item.Kind
 

@@ -12,11 +12,11 @@ from contracts.models import Customer
 from dunning.models import Case, Event, Letter
 from dunning.rules.timeline import decide
 from dunning.rules.vocabulary import Status
-from dunning.services import drafting
-from dunning.services.advance import advance
-from dunning.services.deliveries import lock_letter
-from dunning.services.gather import case_file, gather
-from dunning.services.writes import Writes
+from dunning.services.letters import drafting
+from dunning.services.letters.deliveries import lock_letter
+from dunning.services.timeline.advance import advance
+from dunning.services.timeline.gather import case_file, gather
+from dunning.services.timeline.writes import Writes
 
 
 def _lock(cases: Sequence[Case]) -> set[int]:

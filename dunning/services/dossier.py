@@ -27,9 +27,9 @@ from contracts.models.application import Pack
 from dunning import lawfulness
 from dunning.models import Case, Event, Handover
 from dunning.services import history
-from dunning.services.gather import CaseFile, case_file
-from dunning.services.rendering import document_of
-from dunning.services.standing import periods_of
+from dunning.services.letters.rendering import document_of
+from dunning.services.timeline.gather import CaseFile, case_file
+from dunning.services.timeline.standing import periods_of
 
 # Notes and assignments are the office's own business.
 INTERNAL = (Event.Kind.NOTE, Event.Kind.ASSIGNED, Event.Kind.REVIEWED)

@@ -9,9 +9,9 @@ from common import clock
 from common.bulk import batched
 from common.exporting import Coded, Export, coded
 from dunning.models import Case, CmorClaim, Letter, LetterLine, Request, labels
-from dunning.services.advance import CHUNK
-from dunning.services.gather import gather
-from dunning.services.standing import periods_of, standing_of
+from dunning.services.timeline.advance import CHUNK
+from dunning.services.timeline.gather import gather
+from dunning.services.timeline.standing import periods_of, standing_of
 
 
 def _letter_rows(letters: QuerySet[Letter]) -> Iterator[dict[str, Any]]:

@@ -10,7 +10,7 @@ from dunning.models import IS_OPEN
 from dunning.rules import bans, coverage
 from dunning.rules.vocabulary import ON_PAPER
 from dunning.services import wording
-from dunning.services.gather import case_file
+from dunning.services.timeline.gather import case_file
 
 
 def check_arrears(contract: Contract, today: date) -> list[str]:

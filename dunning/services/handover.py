@@ -18,8 +18,8 @@ from contracts.models import Customer, Distributor
 from dunning.formats import tables
 from dunning.models import Event, Handover, Letter, Request
 from dunning.rules.periods import interruption_day
-from dunning.services.rendering import document_of
-from dunning.services.runs import react_or_park
+from dunning.services.letters.rendering import document_of
+from dunning.services.timeline.runs import react_or_park
 
 # A web request renders at most this many; a larger batch waits for the PDF worker.
 RENDER_ON_THE_SPOT = 40

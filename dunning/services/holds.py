@@ -11,7 +11,7 @@ from contracts.models import Customer
 from dunning.models import IS_OPEN, Case, Event, Hold
 from dunning.rules.bans import PAYMENT_REPORT_DAYS
 from dunning.rules.vocabulary import HoldKind
-from dunning.services.advance import react
+from dunning.services.timeline.advance import react
 
 
 @transaction.atomic

@@ -7,17 +7,18 @@ from functools import partial
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import pec
 from common.bulk import fetch, grouped
 from common.errors import Invalid, Refusal
 from common.importing import BadRow, Importer
+from common.mail import pec
 from common.tables import Choice, Code, Column, Day, Problem, Row, archives
 from contracts.models import Contract, Customer
 from contracts.services.columns import POINT
 from dunning.models import DeliveryResult, Letter
 from dunning.rules.vocabulary import Result
-from dunning.services import deliveries, outcomes, receipts
-from dunning.services.advance import react
+from dunning.services import outcomes
+from dunning.services.letters import deliveries, receipts
+from dunning.services.timeline.advance import react
 
 
 class ReportsImporter(Importer):

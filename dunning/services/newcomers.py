@@ -15,8 +15,8 @@ from contracts.services import care
 from dunning.models import IS_OPEN, Case, Event, Request
 from dunning.rules.timeline import paper_stage
 from dunning.rules.vocabulary import Stage, Supply
-from dunning.services.advance import react
-from dunning.services.gather import case_file
+from dunning.services.timeline.advance import react
+from dunning.services.timeline.gather import case_file
 
 
 def latest_voltura(contract: Contract) -> Voltura | None:

@@ -15,8 +15,8 @@ from dunning.rules.outcomes import Mandate, irregularities
 from dunning.rules.timeline import paper_stage
 from dunning.rules.vocabulary import ENFORCING, Result, Stage, Supply
 from dunning.services import charges, newcomers, wording
-from dunning.services.advance import react
-from dunning.services.gather import case_file
+from dunning.services.timeline.advance import react
+from dunning.services.timeline.gather import case_file
 
 Kind, State = Request.Kind, Request.State
 

@@ -16,7 +16,7 @@ from contracts.models import (
 )
 from contracts.services import care
 from dunning.models import Case, Delivery, Hold, Letter, Outcome, Request
-from dunning.services import deliveries
+from dunning.services.letters import deliveries
 from tests.story import Story
 
 LOWEST = {"administrator": "backoffice_apitoken backoffice_apitoken_new backoffice_apitoken_revoke"}

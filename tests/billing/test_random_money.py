@@ -20,7 +20,8 @@ from billing.services.receivables import adjustments, plans
 from common import clock
 from common.errors import Refusal
 from dunning.models import IS_OPEN, Letter, Parked, Request
-from dunning.services import arrangements, audit, runs
+from dunning.services import arrangements, audit
+from dunning.services.timeline import runs
 from tests.bank import camt, credit, rejection, returned, sign_mandate, write_off
 from tests.files import load
 from tests.story import Story, day, dunning_rows

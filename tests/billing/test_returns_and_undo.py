@@ -15,7 +15,7 @@ from billing.services.receivables import adjustments, checks, ledger
 from common.errors import Refusal
 from contracts.models import Customer
 from dunning.models import Parked
-from dunning.services import runs
+from dunning.services.timeline import runs
 from tests.bank import camt, credit, items_of, rejection, returned, sign_mandate, unpaid
 from tests.files import load
 from tests.story import Story, day

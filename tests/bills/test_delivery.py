@@ -21,7 +21,8 @@ from common.errors import Refusal
 from common.models import Message
 from contracts.models import Customer
 from dunning.models import Case, Event
-from dunning.services import dossier, runs
+from dunning.services import dossier
+from dunning.services.timeline import runs
 from tests.billed import Billed, stretch_tariffs
 from tests.bills import specimens
 from tests.mail_servers import smtp_server

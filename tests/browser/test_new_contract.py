@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from contracts.models import Contract
-from dunning.services import runs
+from dunning.services.timeline import runs
 from tests.care.applications.applicant import ADDRESS, ANNA, IBAN, PDR, POD, with_papers
 from tests.story import day
 

@@ -7,8 +7,8 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 from pypdf import PdfReader
 
-from common import outbox
 from common.errors import Refusal
+from common.mail import outbox
 from common.models import Message
 from contracts.models import CareLetter
 from contracts.services import care, care_letters

@@ -2,9 +2,9 @@ import traceback
 
 import pytest
 
-from common import mailbox
 from common.errors import Refusal
-from common.mailbox import Mark
+from common.mail import mailbox
+from common.mail.mailbox import Mark
 from tests.mail_servers import PASSWORD, Account, dead_port, imap_server, self_signed
 
 FIRST, SECOND, THIRD = (f"Subject: {n}\r\n\r\nè {{3}}\r\n)\r\n".encode() for n in range(3))

@@ -7,10 +7,11 @@ import pytest
 from django.core.files.storage import default_storage
 from django.db import connection
 
-from common import clock, outbox
+from common import clock
 from common.errors import Refusal
+from common.mail import outbox
 from common.models import Document, Message
-from dunning.services import rendering
+from dunning.services.letters import rendering
 from tests.mail_servers import PASSWORD, USER, Account, dead_port, self_signed, smtp_server
 from tests.story import Story
 

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from common.errors import Refusal
-from common.pec import RECEIPTS, ROME, read_receipt
+from common.mail.pec import RECEIPTS, ROME, read_receipt
 from tests.mail_servers import receipt_for
 
 WHEN = datetime(2026, 2, 2, 9, 30, tzinfo=ROME)

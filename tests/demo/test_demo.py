@@ -30,7 +30,8 @@ from billing.models import (
 from billing.services.bank import reconciliation
 from billing.services.pricing import sheets, tariffs
 from billing.services.receivables import item_export, ledger
-from common import clock, pec
+from common import clock
+from common.mail import pec
 from common.models import Message, User
 from common.roles import Role
 from common.workdays import Calendar, plus

@@ -13,7 +13,8 @@ from billing.models import Invoice, Movement, Statement
 from billing.services.bank import debits
 from common import clock
 from dunning.models import Case, DeliveryResult, Letter
-from dunning.services import deliveries, runs
+from dunning.services.letters import deliveries
+from dunning.services.timeline import runs
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 TODAY = date(2026, 2, 2)

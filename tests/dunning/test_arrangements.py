@@ -11,7 +11,7 @@ from billing.services.receivables import interest, ledger
 from common.errors import Refusal
 from contracts.models import Customer
 from dunning.services import agency, arrangements
-from dunning.services.rendering import document_of
+from dunning.services.letters.rendering import document_of
 from tests.bank import THREE_MONTHS
 from tests.files import exported
 from tests.story import Story, day

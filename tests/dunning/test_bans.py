@@ -5,7 +5,7 @@ import pytest
 from common.errors import Invalid
 from dunning.rules.timeline import decide
 from dunning.rules.vocabulary import HoldKind
-from dunning.services.gather import case_file
+from dunning.services.timeline.gather import case_file
 from tests.story import Story, day
 
 pytestmark = pytest.mark.django_db

@@ -9,8 +9,8 @@ from django.db import connection, transaction
 
 from common.errors import Refusal
 from dunning.models import Case, Event, Handover, Letter, Parked, Request
-from dunning.services import advance, runs
-from dunning.services.writes import Writes
+from dunning.services.timeline import advance, runs
+from dunning.services.timeline.writes import Writes
 from tests.story import Story
 
 pytestmark = pytest.mark.usefixtures("committing_db")

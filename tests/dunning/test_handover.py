@@ -7,7 +7,8 @@ import pytest
 from common.errors import Refusal
 from contracts.models import SupplyPoint
 from dunning.models import Parked
-from dunning.services import advance, handover
+from dunning.services import handover
+from dunning.services.timeline import advance
 from tests.story import Story, day
 
 

@@ -9,7 +9,7 @@ from common.models import ClosingDay, Document
 from contracts.models import Contract, GeneralTerms, SupplyPoint
 from dunning import lawfulness
 from dunning.models import Event, Handover, Request
-from dunning.services.runs import on_balances_changed
+from dunning.services.timeline.runs import on_balances_changed
 from tests.story import Story, day
 
 pytestmark = pytest.mark.django_db

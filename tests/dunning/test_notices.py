@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 
 from contracts.models import Seller
-from dunning.services.rendering import document_of
+from dunning.services.letters.rendering import document_of
 from tests.story import Story
 
 pytestmark = pytest.mark.django_db

@@ -1,7 +1,7 @@
 import pytest
 
 from dunning.rules.outlook import outlook
-from dunning.services.gather import case_file
+from dunning.services.timeline.gather import case_file
 from tests.story import Story
 
 pytestmark = pytest.mark.django_db

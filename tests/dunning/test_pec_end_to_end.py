@@ -8,7 +8,8 @@ from io import BytesIO, StringIO
 import pytest
 from django.core.management import call_command
 
-from common import clock, outbox, pdf
+from common import clock, pdf
+from common.mail import outbox
 from common.models import Message, Receipt
 from tests.bank import items_of
 from tests.files import load

@@ -1,8 +1,9 @@
 import pytest
 
 from common.errors import Invalid, Refusal
-from dunning.services import deliveries, desk
-from dunning.services.deliveries import Report
+from dunning.services import desk
+from dunning.services.letters import deliveries
+from dunning.services.letters.deliveries import Report
 from tests.story import Story, day
 
 

@@ -18,9 +18,10 @@ from common import guards
 from common.models import Counter
 from contracts.models import Application
 from dunning.models import Request
-from dunning.services import audit, deliveries, desk, dossier
-from dunning.services.forecast import forecast
-from dunning.services.rendering import document_of
+from dunning.services import audit, desk, dossier
+from dunning.services.letters import deliveries
+from dunning.services.letters.rendering import document_of
+from dunning.services.timeline.forecast import forecast
 from tests.bank import items_of
 from tests.care.applications.applicant import sign
 from tests.story import Story, day
@@ -141,7 +142,7 @@ def test_changed_terms_move_new_notices_and_leave_issued_ones_alone():
 
 
 def test_a_large_portfolio_is_estimated_from_a_sample(monkeypatch):
-    monkeypatch.setattr("dunning.services.forecast.SAMPLE", 1)
+    monkeypatch.setattr("dunning.services.timeline.forecast.SAMPLE", 1)
     for _ in range(3):
         Story("2026-01-20", pec="a@example.com").bill()
     result = forecast(day("2026-01-22"))

@@ -9,7 +9,8 @@ from billing.models import Item
 from common import bulk
 from dunning import tasks
 from dunning.models import Letter, Parked, Request, Run
-from dunning.services import drafting, rendering, runs
+from dunning.services.letters import drafting, rendering
+from dunning.services.timeline import runs
 from tests.story import Story, day, dunning_rows
 
 pytestmark = pytest.mark.django_db

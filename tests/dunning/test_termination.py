@@ -1,7 +1,7 @@
 import pytest
 
 from contracts.models import Seller
-from dunning.services import deliveries
+from dunning.services.letters import deliveries
 from tests.story import Story, day
 
 pytestmark = pytest.mark.django_db

@@ -15,8 +15,10 @@ from dunning import lawfulness
 from dunning.models import Case, Hold, Letter, Outcome, Parked, Request, StepPolicy
 from dunning.rules.outlook import outlook
 from dunning.rules.vocabulary import ENFORCING, HoldKind, Result
-from dunning.services import deliveries, desk, handover, runs, wording
-from dunning.services.gather import gather
+from dunning.services import desk, handover, wording
+from dunning.services.letters import deliveries
+from dunning.services.timeline import runs
+from dunning.services.timeline.gather import gather
 from tests.story import Story, dunning_rows
 
 POINTS = [

@@ -8,7 +8,7 @@ from django.db import connection
 
 from dunning import tasks
 from dunning.models import Run
-from dunning.services import runs
+from dunning.services.timeline import runs
 from tests.story import Story
 
 pytestmark = pytest.mark.django_db

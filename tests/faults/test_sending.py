@@ -5,7 +5,7 @@ from contextlib import suppress
 import pytest
 from django.db import OperationalError
 
-from common import outbox
+from common.mail import outbox
 from common.models import Message
 from tests.common.test_outbox import an_hour_passes, queue, send
 from tests.mail_servers import Account, dead_port, smtp_server

@@ -6,7 +6,7 @@ from io import StringIO
 import pytest
 from django.core.management import call_command
 
-from common import outbox
+from common.mail import outbox
 from common.models import Message
 from tests.story import Story
 

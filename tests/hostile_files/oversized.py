@@ -189,7 +189,7 @@ def readers():
     from billing.formats.sdi.receipts import read_receipts
     from billing.formats.statements import read_statements
     from billing.services.pricing.simulation import simulate
-    from common.pec import read_receipt
+    from common.mail.pec import read_receipt
     from common.tables import read_sheets
     from contracts.formats import voltura_form
     from contracts.formats.prices import read_prices

@@ -7,7 +7,7 @@ from billing.formats.debit_reports import read_debit_report
 from billing.formats.statements import read_statements
 from common import xml
 from common.errors import Refusal
-from common.pec import read_receipt
+from common.mail.pec import read_receipt
 from common.tables import read_sheets
 from tests.bank import camt, credit, rejection
 from tests.billing.formats.statement_builders import flow, movement

@@ -15,8 +15,9 @@ from django.db import IntegrityError, connection, transaction
 from backoffice.backup import repeats, restoring, saving, tables
 from backoffice.models import ReportSchedule
 from billing.models import Bill, BillingChunk, Invoice
-from common import guards, jobs, outbox
+from common import guards, jobs
 from common.errors import Refusal
+from common.mail import outbox
 from common.models import ClosingDay, Document, Message, User
 from contracts.models import CareEvent
 from tests.mail_servers import smtp_server

@@ -8,7 +8,7 @@ from django.contrib.auth import authenticate
 from common.errors import Refusal
 from common.log_format import JsonFormatter, PlainFormatter
 from contracts.models import Customer
-from dunning.services import runs
+from dunning.services.timeline import runs
 from tests.ops.failing import ALL_OF_IT, EMAIL, IBAN, NAME, TAX_CODE, leaked
 from tests.story import Story
 

@@ -8,7 +8,8 @@ from backoffice import tasks
 from backoffice.models import ReportFile
 from backoffice.reports.jobs import background
 from billing.models import BillingRun, Draft, Tariff
-from common import clock, outbox
+from common import clock
+from common.mail import outbox
 from common.models import Message
 from contracts.models import IndexValue
 from contracts.rules.offer import Charge, Source

@@ -11,7 +11,7 @@ from backoffice.reports.receivables import Ageing, Debtors, Dso, UnpaidRatio
 from billing.models import Allocation, Invoice, Item, Payment
 from common.errors import Refusal
 from dunning.models import IS_OPEN, Case
-from dunning.services import runs
+from dunning.services.timeline import runs
 from tests.billing.test_random_money import Desk, summed
 from tests.reports.figures import check_rows_add_up, headlines, lines, on, over, snapshot
 

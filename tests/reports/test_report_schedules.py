@@ -11,7 +11,8 @@ from backoffice import tasks
 from backoffice.models import ReportFile, ReportSchedule
 from backoffice.reports import library, periods
 from backoffice.reports.jobs import mailing, schedules
-from common import clock, outbox
+from common import clock
+from common.mail import outbox
 from common.models import Access, Message, User
 from contracts.services import bundled
 from tests.mail_servers import smtp_server

@@ -21,7 +21,7 @@ from dunning.rules.enforcement import CHASE_AFTER
 from dunning.rules.outlook import outlook
 from dunning.rules.timeline import decide
 from dunning.rules.vocabulary import Stage, Step, Supply
-from dunning.services.gather import CaseFile, gather
+from dunning.services.timeline.gather import CaseFile, gather
 
 CUTS = (Step.REDUCTION, Step.SUSPENSION, Step.INTERRUPTION, Step.CESSATION)
 

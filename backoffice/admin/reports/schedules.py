@@ -20,10 +20,11 @@ from backoffice.reports import library
 from backoffice.reports.base import FILTERS, Shelf
 from backoffice.reports.jobs import mailing, schedules
 from backoffice.reports.questions import ask_about, find
-from common import clock, outbox
+from common import clock
 from common.admin.columns import badge, two_lines
 from common.admin.screens import Editable
 from common.errors import Invalid
+from common.mail import outbox
 from common.models import Message, User
 from common.templatetags.fornitura import day
 from contracts.models import Distributor

@@ -11,8 +11,8 @@ from billing.models import Draft
 from billing.services.bills import runs
 from billing.services.bolletta import printing
 from billing.services.sdi import batches
-from common import outbox
 from common.errors import Refusal
+from common.mail import outbox
 from common.models import Message
 from common.roles import Role
 from common.workdays import Calendar, month_end, plus_months

@@ -10,8 +10,8 @@ from backoffice.demo.billed import cast
 from backoffice.demo.script import contract_of, if_possible, on
 from billing.services.price_changes import daily, one_contract, renewals
 from billing.services.pricing import sheets
-from common import outbox
 from common.errors import Refusal
+from common.mail import outbox
 from common.roles import Role
 from contracts.models import CareLetter, Offer, PriceChange
 from contracts.rules.offer import Prices

@@ -4,7 +4,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from common import clock, commands, outbox
+from common import clock, commands
+from common.mail import outbox
 from common.models import Message
 
 

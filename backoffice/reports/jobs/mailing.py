@@ -10,8 +10,9 @@ from backoffice.models import ReportFile, ReportMail, ReportSchedule
 from backoffice.reports import library
 from backoffice.reports.jobs.contents import open_content
 from backoffice.reports.questions import Question, permission_for
-from common import access, clock, outbox
+from common import access, clock
 from common.errors import Refusal
+from common.mail import outbox
 from common.models import Document, Message, User
 from contracts.models import Seller
 

@@ -8,7 +8,8 @@ from django.db.models import F, QuerySet
 
 from billing.models import Bill, Copy
 from billing.services.bolletta import pages
-from common import clock, jobs, outbox
+from common import clock, jobs
+from common.mail import outbox
 from common.models import Document
 
 logger = logging.getLogger(__name__)

@@ -11,7 +11,8 @@ from common import clock, commands, jobs
 from common.errors import Refusal
 from common.workdays import plus
 from dunning.models import Parked, labels
-from dunning.services import receipts, rendering, runs
+from dunning.services.letters import receipts, rendering
+from dunning.services.timeline import runs
 
 
 class Command(commands.Command):

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from common import clock, commands
 from common.errors import Refusal
 from common.models import Inbox
-from dunning.services import receipts, rendering
+from dunning.services.letters import receipts, rendering
 
 
 class Command(commands.Command):

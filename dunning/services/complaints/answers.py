@@ -19,7 +19,7 @@ from contracts.models import CareLetter, Complaint
 from contracts.models.complaint import State
 from contracts.services import care, care_letters
 from dunning.services.complaints import indemnities, progress, recording
-from dunning.services.runs import react_or_park
+from dunning.services.timeline.runs import react_or_park
 
 Outcome = Complaint.Outcome
 

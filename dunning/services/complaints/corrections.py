@@ -17,8 +17,8 @@ from common.money import format_euros
 from contracts.models import Complaint
 from contracts.models.complaint import Deadline, State
 from contracts.services import care
-from dunning.services.advance import react
 from dunning.services.complaints import indemnities, progress, recording
+from dunning.services.timeline.advance import react
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,8 @@ from contracts.services import care
 from dunning.models import Hold
 from dunning.rules.vocabulary import HoldKind
 from dunning.services import holds
-from dunning.services.advance import react
 from dunning.services.complaints import indemnities, progress
+from dunning.services.timeline.advance import react
 
 OLDEST_YEARS = 10
 

@@ -5,8 +5,8 @@ import pytest
 from common.errors import Refusal
 from contracts.services import care_letters
 from dunning.models import Hold, Parked
-from dunning.services import runs
 from dunning.services.complaints import conciliation, corrections, recording
+from dunning.services.timeline import runs
 from tests.story import Story
 
 

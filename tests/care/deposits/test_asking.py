@@ -9,7 +9,7 @@ from billing.services.deposits import asking, assessment, drawing, signing
 from billing.services.receivables import adjustments, interest
 from common.errors import Refusal
 from contracts.models import Customer, GeneralTerms, SupplyPoint
-from dunning.services import rendering
+from dunning.services.letters import rendering
 from tests.bank import camt, credit, write_off
 from tests.billed import Billed, flat_offer, stretch_tariffs
 from tests.care.deposits.secured import Secured

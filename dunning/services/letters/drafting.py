@@ -16,8 +16,8 @@ from dunning.models import Letter, LetterLine
 from dunning.rules import coverage, notices, periods
 from dunning.rules.facts import Debt
 from dunning.rules.vocabulary import Channel, Supply
-from dunning.services import letter_texts, stored_terms
-from dunning.services.gather import CaseFile
+from dunning.services.letters import letter_texts, stored_terms
+from dunning.services.timeline.gather import CaseFile
 
 PRESCRIPTION_YEARS = 2
 

@@ -16,9 +16,9 @@ from common.models import User
 from contracts.models import Customer
 from dunning.models import IS_OPEN, Case, Chunk, Parked, Run, StepPolicy
 from dunning.rules.vocabulary import FORWARD, Step
-from dunning.services.advance import CHUNK, advance, debts_without_a_case, react
 from dunning.services.arrangements import review_promises
 from dunning.services.complaints import daily as complaints
+from dunning.services.timeline.advance import CHUNK, advance, debts_without_a_case, react
 
 logger = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from typing import Any
 from dunning.models import Hold, Letter, LetterLine, Request
 from dunning.rules import facts as f
 from dunning.rules.vocabulary import Channel, HoldKind, Stage
-from dunning.services import stored_terms
+from dunning.services.letters import stored_terms
 
 
 def debt(invoice: Any) -> f.Debt:

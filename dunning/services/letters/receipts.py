@@ -8,13 +8,13 @@ from hashlib import sha256
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from common import mailbox, pec
 from common.errors import Refusal
+from common.mail import mailbox, pec
 from common.models import Document, Inbox, Message, Receipt, User
 from common.models.document import NotStored
 from dunning.models import DeliveryResult, Letter
 from dunning.rules.vocabulary import Channel
-from dunning.services.deliveries import Report, lock_letter, record_delivery
+from dunning.services.letters.deliveries import Report, lock_letter, record_delivery
 
 logger = logging.getLogger(__name__)
 

@@ -5,8 +5,9 @@ from datetime import date
 from django.conf import settings
 from django.db.models import QuerySet
 
-from common import jobs, outbox, pdf
+from common import jobs, pdf
 from common.bulk import batched
+from common.mail import outbox
 from common.models import Document, Message
 from common.speed import without_gc
 from dunning.models import Letter

@@ -13,7 +13,7 @@ from contracts.models import Customer
 from dunning.models import Delivery, DeliveryResult, Event, Letter
 from dunning.rules.vocabulary import Channel
 from dunning.services import charges
-from dunning.services.advance import react
+from dunning.services.timeline.advance import react
 
 
 @dataclass(frozen=True)

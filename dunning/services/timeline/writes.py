@@ -7,13 +7,14 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from common import outbox
 from common.bulk import insert, save_all
+from common.mail import outbox
 from common.models import Counter, Message, User
 from dunning.models import Case, Event, Letter, LetterLine, Request
 from dunning.rules.vocabulary import Channel
-from dunning.services import charges, rendering
-from dunning.services.drafting import Draft
+from dunning.services import charges
+from dunning.services.letters import rendering
+from dunning.services.letters.drafting import Draft
 
 CASE_FIELDS = (
     "state",

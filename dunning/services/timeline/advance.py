@@ -20,9 +20,9 @@ from dunning.rules.decision import Decision
 from dunning.rules.timeline import decide, paper_stage
 from dunning.rules.vocabulary import FORWARD, Result, Stage, Status, Step, Supply
 from dunning.services import wording
-from dunning.services.gather import CaseFile, files_of, new_cases, whole_cases
-from dunning.services.steps import Move
-from dunning.services.writes import CASE_FIELDS, Writes
+from dunning.services.timeline.gather import CaseFile, files_of, new_cases, whole_cases
+from dunning.services.timeline.steps import Move
+from dunning.services.timeline.writes import CASE_FIELDS, Writes
 
 CHUNK = 500
 # Release, close, open again, notice: no day needs more, so more means that two rules disagree.

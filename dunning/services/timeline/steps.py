@@ -8,9 +8,10 @@ from dunning.rules import coverage
 from dunning.rules.decision import Decision
 from dunning.rules.timeline import paper_stage
 from dunning.rules.vocabulary import ON_PAPER, Stage, Step, Supply
-from dunning.services import drafting, wording
-from dunning.services.gather import CaseFile
-from dunning.services.writes import Writes
+from dunning.services import wording
+from dunning.services.letters import drafting
+from dunning.services.timeline.gather import CaseFile
+from dunning.services.timeline.writes import Writes
 
 
 class Move:

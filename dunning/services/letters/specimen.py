@@ -13,8 +13,8 @@ from contracts.models import Commodity, Contract, Customer, Distributor, General
 from dunning.models import Case, Letter, LetterText
 from dunning.rules import facts as f
 from dunning.rules.vocabulary import Channel, Stage
-from dunning.services import drafting, rendering
-from dunning.services.gather import CaseFile
+from dunning.services.letters import drafting, rendering
+from dunning.services.timeline.gather import CaseFile
 
 _ADDRESS = {"street": "Via della Prova 1", "postcode": "20121", "city": "Milano", "province": "MI"}
 _AMOUNT = Decimal("184.30")

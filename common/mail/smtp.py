@@ -11,8 +11,8 @@ from django.core.mail.backends.smtp import EmailBackend
 from django.core.mail.message import sanitize_address
 from django.utils.translation import gettext as _
 
-from common import mail_url
-from common.mail_url import MailServer, Security, may_reach
+from common.mail import mail_url
+from common.mail.mail_url import MailServer, Security, may_reach
 from common.models import Document, Message
 
 State = Message.State

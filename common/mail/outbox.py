@@ -15,8 +15,9 @@ from django.db import OperationalError, connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from common import clock, jobs, smtp
+from common import clock, jobs
 from common.errors import Refusal
+from common.mail import smtp
 from common.models import Document, Message
 from common.signals import message_refused, message_sent
 

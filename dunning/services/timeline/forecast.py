@@ -19,7 +19,7 @@ from dunning.models import IS_OPEN, Case
 from dunning.rules.facts import Facts
 from dunning.rules.outlook import outlook
 from dunning.rules.vocabulary import Step
-from dunning.services.gather import files_of, new_cases, whole_cases
+from dunning.services.timeline.gather import files_of, new_cases, whole_cases
 
 DAYS = 60
 STEPS = (Step.NOTICE, Step.REDUCTION, Step.SUSPENSION, Step.TERMINATION)

@@ -20,7 +20,7 @@ from contracts.models import Contract, Ending, Seller
 from dunning.models import Case, Hold, Letter, LetterLine, LetterText, Request, StepPolicy
 from dunning.rules import facts as f
 from dunning.rules.vocabulary import Step, Supply
-from dunning.services import facts_of
+from dunning.services.timeline import facts_of
 
 
 @dataclass

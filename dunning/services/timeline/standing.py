@@ -9,8 +9,9 @@ from dunning.models import Letter
 from dunning.rules import periods
 from dunning.rules.decision import Decision
 from dunning.rules.timeline import decide
-from dunning.services import facts_of, wording
-from dunning.services.gather import CaseFile
+from dunning.services import wording
+from dunning.services.timeline import facts_of
+from dunning.services.timeline.gather import CaseFile
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from common import mail_url
 from common.errors import Refusal
-from common.mail_url import MailServer, Security, may_reach
+from common.mail import mail_url
+from common.mail.mail_url import MailServer, Security, may_reach
 from common.tables.limits import MAX_FILE_BYTES
 
 logger = logging.getLogger(__name__)

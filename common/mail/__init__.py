@@ -1,0 +1,1 @@
+"""E-mail and PEC: what leaves, and the receipts that come back."""
