@@ -9,7 +9,7 @@ from common.tables.sheets import Cell, Line, Sheet
 from common.tables.table import Column, Problem, Row, Table
 from common.tables.text import cell_text, normalise_header
 from common.tables.to_csv import write_csv
-from common.tables.to_xlsx import write_template, write_xlsx
+from common.tables.to_xlsx import write_template
 
 __all__ = [
     "Cell",
@@ -37,5 +37,4 @@ __all__ = [
     "read_table",
     "write_csv",
     "write_template",
-    "write_xlsx",
 ]

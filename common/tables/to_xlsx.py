@@ -49,12 +49,6 @@ class Tab:
     is_prose: bool = False  # its texts wrap
 
 
-def write_xlsx(
-    headers: Sequence[StrOrPromise], rows: Iterable[Sequence[Value]], title: StrOrPromise
-) -> bytes:
-    return _as_bytes([Tab(title, headers, rows)])
-
-
 def stream_xlsx(output: IO[bytes], tabs: Iterable[Tab]) -> None:
     from openpyxl import Workbook
 

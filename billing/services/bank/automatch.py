@@ -16,9 +16,9 @@ from billing.services.bank import debits, proceeds
 from billing.services.bank.book import open_book
 from billing.services.receivables import ledger
 from billing.signals import balances_changed
-from common.bulk import batched, fetch, grouped, insert, insert_values
+from common.db.bulk import batched, fetch, grouped, id_list, insert, insert_values
 from common.models import Counter, User
-from common.speed import id_list, without_gc
+from common.speed import without_gc
 from common.workdays import plus
 from contracts.models import Customer
 
@@ -58,7 +58,7 @@ def _payment(movement: Movement, position: int, portion: Portion, author: User |
         invoice_id=portion.invoice_id,
         paid_on=movement.booked_on,
         amount=portion.amount,
-        author_id=author and author.pk,
+        author_id=author.pk if author else None,
     )
 
 

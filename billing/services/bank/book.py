@@ -9,9 +9,8 @@ from django.db.models import BigIntegerField, ExpressionWrapper, F, Q, QuerySet
 
 from billing.models import Invoice, Link, Mandate, Movement
 from billing.rules.matching import Book, Invoices, KnownPayer
-from common.bulk import BATCH
+from common.db.bulk import BATCH, id_list
 from common.models.fields import money_sum
-from common.speed import id_list
 from common.workdays import plus_months
 from contracts.models import Contract, Customer
 from contracts.rules import search

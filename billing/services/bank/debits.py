@@ -15,7 +15,7 @@ from billing.models import Debit, DebitBatch, Invoice, Mandate, Payment, in_a_pl
 from billing.services.receivables import ledger
 from billing.signals import balances_changed
 from common import clock
-from common.bulk import batched, fetch, insert, save_all
+from common.db.bulk import batched, fetch, insert, save_all
 from common.errors import Invalid, Refusal
 from common.models import Counter, Document, User
 from common.money import total

@@ -5,8 +5,8 @@ from django.utils.translation import gettext_lazy
 from stdnum import iban
 
 from billing.models import Mandate, Scheme
-from common.bulk import fetch
-from common.history import Changes
+from common.db.bulk import fetch
+from common.db.history import Changes
 from common.importing import BadRow, Importer
 from common.tables import Choice, Code, Column, Day, Row, Text
 from contracts.models import Customer, validators

@@ -8,7 +8,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from billing.models import Debit, DebitBatch, Link, Movement, Payment, Statement
 from billing.rules.duplicates import NEAR_DAYS
-from common.bulk import batched, fetch
+from common.db.bulk import batched, fetch
 from common.models.fields import money, money_sum, sum_of
 from common.money import total
 from common.workdays import plus

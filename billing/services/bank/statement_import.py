@@ -12,7 +12,7 @@ from billing.formats.debit_reports import DebitReport, read_debit_report
 from billing.models import Debit, Movement, Statement
 from billing.rules.duplicates import Marks, pair
 from billing.services.bank import automatch, debits
-from common.bulk import fetch, grouped, insert
+from common.db.bulk import fetch, grouped, insert
 from common.errors import Refusal
 from common.importing import Importer
 from common.money import format_euros, total

@@ -6,16 +6,14 @@ import openpyxl
 import pytest
 from django.utils.translation import gettext_lazy
 
-from common.tables import (
-    Choice,
-    Code,
-    Column,
-    Text,
-    read_table,
-    write_csv,
-    write_template,
-    write_xlsx,
-)
+from common.tables import Choice, Code, Column, Text, read_table, write_csv, write_template
+from common.tables.to_xlsx import Tab, stream_xlsx
+
+
+def write_xlsx(headers, rows, title):
+    output = io.BytesIO()
+    stream_xlsx(output, [Tab(title, headers, rows)])
+    return output.getvalue()
 
 
 def opened(data):
