@@ -14,7 +14,7 @@ from benchmarks.portfolio import MONTH, TODAY
 from billing.models import Bill, Copy, Invoice, Payment, Reading, Sending, Tariff
 from billing.services.bills import runs
 from billing.services.receivables import ledger
-from common.bulk import batched, insert
+from common.db.bulk import batched, insert
 from common.models import Message
 from common.workdays import month_end, plus_months
 from contracts.models import Contract

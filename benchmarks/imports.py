@@ -19,7 +19,7 @@ from backoffice.files import IMPORTERS
 from benchmarks import frame, imports_files, portfolio
 from billing.models import Allocation, Invoice, Link, Movement, Payment, Suggestion
 from common import commands
-from common.bulk import BATCH
+from common.db.bulk import BATCH
 from dunning.models import Event
 
 MOST_TIMES = 3

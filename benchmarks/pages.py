@@ -24,7 +24,7 @@ from django.db.models import Max
 from django.test import Client
 
 from benchmarks import frame, portfolio
-from common.bulk import grouped
+from common.db.bulk import grouped
 from common.models import User
 from common.roles import Role
 from dunning.models import Case

@@ -18,8 +18,9 @@ from benchmarks import frame
 from benchmarks.portfolio_people import People
 from billing.models import Allocation, Invoice, Mandate, Payment, Reading
 from billing.services.daily import bring_up_to_date
-from common import clock, guards
-from common.bulk import batched, grouped, insert
+from common import clock
+from common.db import guards
+from common.db.bulk import batched, grouped, insert
 from common.workdays import month_end, plus, plus_months
 from contracts.models import Contract, Customer, SupplyPoint
 from dunning.rules.vocabulary import Step

@@ -15,7 +15,7 @@ from benchmarks import frame, portfolio
 from billing.models import Invoice, Payment
 from billing.services.deposits.daily import LATE_PAYMENT_DAYS
 from billing.services.receivables import ledger
-from common import clock, jobs
+from common import clock, heartbeats
 from common.workdays import plus
 from dunning.models import IS_OPEN, Case
 from dunning.services import audit
@@ -50,7 +50,7 @@ def close_the_other_cases(today: date) -> None:
 @transaction.atomic
 def sweep() -> None:
     """Each task that the scheduler sends every minute. It is rolled back, so no worker is woken."""
-    jobs.record_heartbeat()
+    heartbeats.record(heartbeats.worker(heartbeats.DEFAULT_QUEUE))
     for entry in settings.CELERY_BEAT_SCHEDULE.values():
         if entry["schedule"] == 60:
             import_string(entry["task"])(*entry.get("args", ()))

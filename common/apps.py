@@ -9,7 +9,8 @@ class CommonConfig(AppConfig):
     verbose_name = _("Office")
 
     def ready(self) -> None:
-        from common import bulk, guards, installation
+        from common import installation
+        from common.db import bulk, guards
 
         connection_created.connect(bulk.lift_sqlite_limit)
         connection_created.connect(installation.refuse_other_kind)

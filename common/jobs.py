@@ -15,19 +15,10 @@ from django.db.models import QuerySet
 from kombu.exceptions import OperationalError
 
 from common import clock, heartbeats, logs
-from common.models import Heartbeat
 
 logger = logging.getLogger(__name__)
 
 STALE_AFTER = timedelta(minutes=5)
-
-
-def record_heartbeat() -> None:
-    heartbeats.record(heartbeats.worker(heartbeats.DEFAULT_QUEUE))
-
-
-def forget_heartbeat() -> None:
-    Heartbeat.objects.all().delete()
 
 
 def worker_is_running() -> bool:

@@ -1,18 +1,8 @@
-"""Two costs that only show when a run handles thousands of rows."""
+"""A cost that only shows when a run handles thousands of rows."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-
-from django.db.models.expressions import RawSQL
-
-IdList = RawSQL | list[int]
-
-
-def id_list(ids: Iterable[int]) -> IdList:
-    """For an `__in` lookup. Django takes longer to prepare each id than the database takes to find it."""
-    written = ", ".join(f"{pk:d}" for pk in ids)
-    return RawSQL(written, ()) if written else []
 
 
 @contextmanager

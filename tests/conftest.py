@@ -8,7 +8,7 @@ from django.contrib.auth.models import Group
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
-from common import guards
+from common.db import guards
 from common.models import User
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

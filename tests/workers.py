@@ -13,6 +13,7 @@ from django.db import connection
 from redis import Redis
 
 from common import jobs
+from common.models import Heartbeat
 
 REDIS_URL = os.environ.get("REDIS_URL")
 
@@ -37,7 +38,7 @@ class Worker:
             "FORNITURA_TODAY": str(today),
         }
         command = f"-m celery -A backoffice worker -l info --without-mingle --without-gossip {options}"
-        jobs.forget_heartbeat()
+        Heartbeat.objects.all().delete()
         with self.log.open("w") as output:
             self.process = subprocess.Popen(
                 [sys.executable, *command.split()], env=environment, stdout=output, stderr=output

@@ -16,7 +16,8 @@ from django.utils.translation import gettext as _
 from backoffice.backup import repeats, schema, tables
 from backoffice.backup.archive import Archive, Row
 from backoffice.backup.saving import Progress, stored
-from common import clock, guards, heartbeats
+from common import clock, heartbeats
+from common.db import guards
 from common.errors import Refusal
 from common.models import Heartbeat, Installation
 

@@ -19,7 +19,7 @@ from django.utils.translation import gettext as _
 from backoffice.backup import schema, tables
 from backoffice.backup.archive import FORMAT, Manifest, Seal, Writer
 from common import clock
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Refusal
 from common.models import Document, Installation
 

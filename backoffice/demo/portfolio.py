@@ -14,7 +14,7 @@ from backoffice.demo import names
 from backoffice.demo.cast import Character, Kind
 from backoffice.demo.chance import Dice
 from billing.models import Mandate
-from common.history import Changes
+from common.db.history import Changes
 from contracts.models import Commodity, Contract, Customer, Distributor, GeneralTerms, SupplyPoint
 
 # The first line of each one's history. Unlike a code, no import or edit can give or take it.

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import backoffice.models.reports
-from common.migrating import CreateTables
+from common.db.migrating import CreateTables
 
 
 class Migration(migrations.Migration):

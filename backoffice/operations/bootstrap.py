@@ -7,8 +7,9 @@ from django.conf import settings
 from backoffice.security.permissions import PERMISSIONS
 from billing.services.pricing import tariffs
 from billing.services.receivables import rates
-from common import guards, installation, roles
+from common import installation, roles
 from common.commands import database_is_migrated
+from common.db import guards
 from contracts.models import Customer, SupplyPoint
 from contracts.services import bundled, indices, offers, search_indexes
 from dunning.services.letters import letter_texts

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from backoffice.privacy import inventory, retention
 from billing.models import Mandate
-from common import guards
+from common.db import guards
 from common.errors import Refusal
 from common.models import Document, User
 from contracts.models import Contract, Customer, SupplyPoint

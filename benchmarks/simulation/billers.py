@@ -14,7 +14,7 @@ from billing.services.bills import issuing, runs
 from billing.services.metering import readings
 from billing.services.metering.reading_import import ReadingsImporter
 from billing.services.receivables.invoice_import import InvoicesImporter
-from common.bulk import grouped
+from common.db.bulk import grouped
 from common.roles import Role
 from common.workdays import month_end, plus, plus_months
 from contracts.models import Contract

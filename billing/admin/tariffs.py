@@ -19,7 +19,7 @@ from common import clock
 from common.admin.actions import Action, Button
 from common.admin.columns import badge, two_lines
 from common.admin.screens import Editable
-from common.bulk import batched
+from common.db.bulk import batched
 from common.forms import NumberField, StyledForm
 from common.money import format_number
 from common.templatetags.fornitura import day

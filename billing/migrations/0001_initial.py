@@ -10,7 +10,7 @@ from django.db import migrations, models
 
 import common.models.fields
 import contracts.models.validators
-from common.migrating import CreateTables
+from common.db.migrating import CreateTables
 
 
 class Migration(migrations.Migration):

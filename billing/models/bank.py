@@ -7,7 +7,7 @@ from django.utils.translation import pgettext_lazy
 from billing.models.debit import DebitBatch
 from billing.models.invoice import Invoice
 from billing.models.payment import Payment
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import MoneyField
 from contracts.models import Customer
 

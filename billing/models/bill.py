@@ -11,7 +11,7 @@ from django.utils.translation import pgettext_lazy
 from billing.models.invoice import Invoice
 from billing.models.payment import Payment
 from billing.rules.bills.content import Content, Kind
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import MoneyField
 from contracts.models import Contract
 

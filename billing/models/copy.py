@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.models.bill import Bill
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import Document, Message
 
 FOR_THE_NEXT_BATCH = Q(message=None, batch=None)

@@ -9,7 +9,7 @@ from simple_history.models import HistoricalRecords
 
 from billing.models.invoice import Invoice
 from billing.models.payment import Payment
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import Document, MoneyField
 from common.money import format_euros
 from contracts.models import Customer, validators

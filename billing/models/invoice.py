@@ -5,7 +5,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.rules.allocation import Part
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import MoneyField
 from common.models.fields import money
 from common.money import ZERO

@@ -3,7 +3,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import Document, MoneyField
 from contracts.models import Contract
 

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from billing.models.invoice import Invoice
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import MoneyField
 from contracts.models import Contract
 

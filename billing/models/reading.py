@@ -16,7 +16,7 @@ from django_stubs_ext import StrOrPromise
 from billing.rules.metering import readings
 from billing.rules.metering.readings import Basis, MeterEvent
 from billing.rules.metering.rebuilding import Rebuilding
-from common.guards import Immutable
+from common.db.guards import Immutable
 from contracts.models import Contract, Ending, SupplyPoint
 from contracts.rules.bands import Band
 

@@ -8,7 +8,7 @@ from django.utils.translation import pgettext_lazy
 
 from billing.models.bill import Bill
 from billing.rules.sdi import FAILED, State, send_again_by
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import Document
 
 STATES = {

@@ -11,10 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from billing.models import Adjustment, Allocation, Bill, Invoice, Link, Movement, Payment
 from billing.rules.bills.content import Group
 from billing.services.receivables import interest
-from common.bulk import batched
+from common.db.bulk import batched, id_list
 from common.exporting import Coded, Export, coded
 from common.money import ZERO
-from common.speed import id_list
 from contracts.models import Customer
 
 # With many more, PostgreSQL reads the whole ledger for each batch instead of using its indexes.

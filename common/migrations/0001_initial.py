@@ -6,7 +6,7 @@ import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
-from common.migrating import CreateTables
+from common.db.migrating import CreateTables
 
 
 class Migration(migrations.Migration):

@@ -3,7 +3,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.guards import Immutable
+from common.db.guards import Immutable
 
 
 class Access(models.Model):

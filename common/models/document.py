@@ -10,8 +10,8 @@ from django.core.files.storage import default_storage
 from django.db import models, transaction
 from django.utils.translation import gettext as _
 
+from common.db.guards import Immutable
 from common.errors import Refusal
-from common.guards import Immutable
 
 
 class NotStored(Refusal):

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models.document import Document
 
 

@@ -5,7 +5,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.columns import two_lines
-from common.speed import id_list
+from common.db.bulk import id_list
 from contracts.admin.base import ADDRESS, SupplyRecord
 from contracts.admin.long_lists import if_few
 from contracts.models import Contract, Customer, SupplyPoint

@@ -11,7 +11,7 @@ from django.http import HttpRequest
 
 from common.admin.paging import LongPaginator
 from common.admin.screens import Screen
-from common.speed import id_list
+from common.db.bulk import id_list
 from contracts.models import Customer
 from contracts.rules import search
 

@@ -7,7 +7,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from common.guards import NoOverlap
+from common.db.guards import NoOverlap
 from common.models import MoneyField
 from common.money import ZERO
 from contracts.models.customer import Customer

@@ -7,8 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from common.bulk import batched
-from common.speed import id_list
+from common.db.bulk import batched, id_list
 from contracts.models import validators
 from contracts.models.address import ADDRESS_FIELDS, Addressed, address_lines
 from contracts.models.searchable import Searchable, SearchableQuerySet

@@ -8,7 +8,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from common.guards import Immutable
+from common.db.guards import Immutable
 from contracts.models.customer import Customer
 from contracts.models.supply_point import Commodity, SupplyPoint
 from contracts.models.terms import GeneralTerms

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from django.db import models, transaction
 
-from common.bulk import batched, fetch, save_all
+from common.db.bulk import batched, fetch, save_all
 from contracts.rules import search
 
 M = TypeVar("M", bound="Searchable")

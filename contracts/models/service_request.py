@@ -6,7 +6,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_fsm import FSMField, FSMModelMixin, transition
 
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import Document, MoneyField
 from common.money import ZERO
 from contracts.models.care import Matter

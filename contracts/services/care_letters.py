@@ -18,7 +18,7 @@ from django.utils.translation import gettext as _
 from stdnum import iban
 
 from common import jobs, pdf
-from common.bulk import BATCH
+from common.db.bulk import BATCH
 from common.errors import Refusal
 from common.mail import outbox
 from common.models import Counter, Document, Message, User

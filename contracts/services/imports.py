@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.bulk import fetch, grouped
-from common.history import Changes
+from common.db.bulk import fetch, grouped
+from common.db.history import Changes
 from common.importing import BadRow, Importer
 from common.tables import Row
 from contracts.models import Commodity, Contract, Customer, Distributor, GeneralTerms, Offer, SupplyPoint

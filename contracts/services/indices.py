@@ -12,7 +12,7 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import Q, QuerySet, Subquery
 
-from common.history import Changes
+from common.db.history import Changes
 from common.models import User
 from common.workdays import month_end, plus
 from contracts.models.index import ORIGIN_LENGTH, IndexDay, IndexValue

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from django.db import OperationalError, transaction
 
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Refusal
 
 logger = logging.getLogger(__name__)

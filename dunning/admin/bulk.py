@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common.admin.actions import Action
-from common.bulk import fetch
+from common.db.bulk import fetch
 from common.errors import Refusal
 from common.forms import StyledForm
 from dunning.admin.forms import AssignForm, HoldForm

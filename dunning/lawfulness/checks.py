@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from django.utils.translation import gettext as _
 
-from common.bulk import batched
+from common.db.bulk import batched
 from dunning.lawfulness import grounds
 from dunning.lawfulness.breach import CAUSES, Breach, Code
 from dunning.lawfulness.records import Moment, Records, load

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 from billing.models import Allocation
-from common.bulk import grouped
+from common.db.bulk import grouped
 from common.models import ClosingDay
 from contracts.models import Contract, SupplyPoint
 from dunning.lawfulness.days import WorkingDays

@@ -8,7 +8,7 @@ from django.db import migrations, models
 
 import common.models.fields
 import dunning.models.letter_text
-from common.migrating import CreateTables
+from common.db.migrating import CreateTables
 
 
 class Migration(migrations.Migration):

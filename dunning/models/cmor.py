@@ -4,7 +4,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import MoneyField
 from dunning.models.case import Case
 

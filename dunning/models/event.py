@@ -2,7 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common.guards import Immutable
+from common.db.guards import Immutable
 from dunning.models.case import Case
 from dunning.models.hold import Hold
 from dunning.models.letter import Delivery, Letter

@@ -6,7 +6,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import MoneyField
 from common.money import ZERO
 from contracts.models import Complaint, Contract, Customer

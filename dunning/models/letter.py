@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from billing.models import Invoice
-from common.guards import Immutable
+from common.db.guards import Immutable
 from common.models import Document, Message, MoneyField
 from dunning.models import labels
 from dunning.models.case import Case

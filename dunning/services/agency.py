@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.services.receivables import interest
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Refusal
 from common.exporting import Export
 from common.models import User

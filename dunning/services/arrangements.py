@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from billing.models import Allocation, Invoice, Plan
 from billing.rules.instalments import GRACE_DAYS
 from billing.services.receivables import plans
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.models.fields import money_sum

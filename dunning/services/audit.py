@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.models import Bill, DebitBatch, ItemBatch, Plan, PlanRequest, PrintBatch, SecurityRequest
 from billing.services.receivables import checks
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Refusal
 from common.models import Counter, Document
 from contracts.models import (

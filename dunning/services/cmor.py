@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.bulk import fetch
+from common.db.bulk import fetch
 from common.errors import Refusal
 from common.models import Counter, User
 from common.money import format_euros, total

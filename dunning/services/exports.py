@@ -6,7 +6,7 @@ from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from common import clock
-from common.bulk import batched
+from common.db.bulk import batched
 from common.exporting import Coded, Export, coded
 from dunning.models import Case, CmorClaim, Letter, LetterLine, Request, labels
 from dunning.services.timeline.advance import CHUNK

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.models import Allocation, PlanLine
-from common.bulk import grouped
+from common.db.bulk import grouped
 from common.money import format_euros, total
 from dunning.models import Case, Delivery, DeliveryResult, Event, Request, labels
 from dunning.rules.vocabulary import Result

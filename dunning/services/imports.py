@@ -7,7 +7,7 @@ from functools import partial
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.errors import Invalid, Refusal
 from common.importing import BadRow, Importer
 from common.mail import pec

@@ -4,7 +4,7 @@ import pytest
 
 from billing.models import Allocation, Invoice, Link, Movement, Payment, Statement
 from billing.services.receivables import checks
-from common.bulk import HANDFUL
+from common.db.bulk import HANDFUL
 from common.errors import Refusal
 from common.importing import Importer
 from tests.bank import camt, credit

@@ -11,7 +11,7 @@ from billing.rules.bills.content import Issued
 from billing.rules.pricing import Tariffs
 from billing.rules.pricing.tariffs import Dated
 from billing.services.bills import earlier, runs
-from common import bulk
+from common.db import bulk
 from tests.billed import Billed, stretch_tariffs
 from tests.story import day
 

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from backoffice import tasks
 from backoffice.models import ReportFile
 from backoffice.reports.jobs import background
-from common import jobs
+from common import heartbeats, jobs
 from tests.browser.test_arrears import menu
 from tests.reports.sample import samples  # noqa: F401
 
@@ -26,7 +26,7 @@ def test_a_manager_goes_from_a_figure_to_its_rows_and_waits_for_their_file(page,
     page.get_by_role("link", name="210,00").click()
     expect(page.locator(".f-report tbody tr")).to_have_count(20)
 
-    jobs.record_heartbeat()
+    heartbeats.record(heartbeats.worker(heartbeats.DEFAULT_QUEUE))
     page.get_by_role("link", name="CSV").click()
     expect(page.get_by_text("In attesa del suo turno")).to_be_visible()
     tasks.render_report(ReportFile.objects.get(file_format="csv").pk)

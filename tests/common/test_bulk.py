@@ -7,7 +7,7 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from billing.models import Invoice, Movement, Statement, Suggestion
-from common import bulk
+from common.db import bulk
 from common.models import Counter, Document
 from contracts.models import Contract, Customer
 from tests.story import make_contract

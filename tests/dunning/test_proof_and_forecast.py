@@ -14,7 +14,7 @@ from pypdf import PdfReader
 
 from billing.models import Invoice, Payment
 from billing.services.applications import packs
-from common import guards
+from common.db import guards
 from common.models import Counter
 from contracts.models import Application
 from dunning.models import Request

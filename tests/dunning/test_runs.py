@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.models import Item
-from common import bulk
+from common.db import bulk
 from dunning import tasks
 from dunning.models import Letter, Parked, Request, Run
 from dunning.services.letters import drafting, rendering

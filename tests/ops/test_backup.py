@@ -15,10 +15,11 @@ from django.db import IntegrityError, connection, transaction
 from backoffice.backup import repeats, restoring, saving, tables
 from backoffice.models import ReportSchedule
 from billing.models import Bill, BillingChunk, Invoice
-from common import guards, jobs
+from common import heartbeats
+from common.db import guards
 from common.errors import Refusal
 from common.mail import outbox
-from common.models import ClosingDay, Document, Message, User
+from common.models import ClosingDay, Document, Heartbeat, Message, User
 from contracts.models import CareEvent
 from tests.mail_servers import smtp_server
 from tests.ops.office import command, elsewhere, everything, fill
@@ -96,10 +97,10 @@ def test_a_refused_or_failed_restore_changes_nothing(story, file, bucket, monkey
 
     with pytest.raises(CommandError, match="Add --replace"):
         command("restore", file)
-    jobs.record_heartbeat()
+    heartbeats.record(heartbeats.worker(heartbeats.DEFAULT_QUEUE))
     with pytest.raises(CommandError, match="A worker or the scheduler is running"):
         command("restore", file, "--replace")
-    jobs.forget_heartbeat()
+    Heartbeat.objects.all().delete()
     assert "is whole" in command("restore", file, "--check")
 
     def fail_at_the_last_step(today):

@@ -7,8 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from backoffice.settings.environment import document_storage
 from billing.services.bolletta import rendering
-from common import guards, importing
+from common import importing
 from common.admin.screens import import_url
+from common.db import guards
 from common.models import Document, ImportedFile
 from tests.billed import Billed, stretch_tariffs
 from tests.files import IMPORTERS, SAMPLES

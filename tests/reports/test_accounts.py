@@ -11,7 +11,7 @@ from backoffice.reports.sales import Revenue
 from backoffice.reports.shared import documents
 from billing.models import Bill, Invoice, Transmission
 from billing.services.sdi import batches
-from common import guards
+from common.db import guards
 from common.errors import Refusal
 from tests.reports.books import Books, cached_balance, invoices_less_credit_notes, using
 from tests.reports.figures import (

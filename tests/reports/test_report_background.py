@@ -9,7 +9,7 @@ from backoffice import tasks
 from backoffice.models import ReportFile
 from backoffice.reports.jobs import background, progress
 from backoffice.reports.questions import ask
-from common import clock, jobs
+from common import clock, heartbeats, jobs
 from tests.reports.sample import Secrets, Takings, samples, url  # noqa: F401
 from tests.story import make_contract
 from tests.workers import needs_redis, running_worker
@@ -46,7 +46,7 @@ def test_a_heavy_page_is_made_once_and_then_reads_as_a_light_one(as_role, monkey
     client = as_role("credit")
     light = client.get(url(), {"page2": 2}).context["shown"]
     monkeypatch.setattr(background, "HEAVY", 68)
-    jobs.record_heartbeat()
+    heartbeats.record(heartbeats.worker(heartbeats.DEFAULT_QUEUE))
     assert "Waiting for its turn" in client.get(url()).text
     client.get(url())
     page = made(ReportFile.objects.get())

@@ -22,7 +22,7 @@ from billing.models import Invoice, Mandate, Payment, Reading, Reversal, Sending
 from billing.services.metering import reading_words
 from common.admin.actions import may
 from common.admin.columns import record_url
-from common.bulk import grouped
+from common.db.bulk import grouped
 from common.templatetags.fornitura import day, euros
 from contracts.admin.matters import visible_files
 from contracts.models import CareEvent, CareLetter, Contract, Customer, CustomerFile, SupplyPoint

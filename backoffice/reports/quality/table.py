@@ -23,7 +23,7 @@ from backoffice.reports.shapes import (
 )
 from backoffice.reports.shared import picks
 from backoffice.reports.shared.picks import Wording, month_key, month_labels, read_pick
-from common.bulk import grouped
+from common.db.bulk import grouped
 from common.money import format_number
 from contracts.models import Complaint
 from contracts.models.complaint import CUSTOMER_TYPES, STANDARDS, Deadline

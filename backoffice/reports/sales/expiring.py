@@ -17,7 +17,7 @@ from backoffice.reports.shared import picks
 from backoffice.reports.shared.picks import Wording, month_key
 from backoffice.reports.shared.tally import Share, Tallied, Tally
 from billing.services.price_changes import facts
-from common.bulk import batched, grouped
+from common.db.bulk import batched, grouped
 from common.workdays import plus_months
 from contracts.models import Contract, Offer, PriceChange
 from contracts.models.price_change import Renewal

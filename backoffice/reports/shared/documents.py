@@ -20,7 +20,7 @@ from backoffice.reports.shared import ledger, picks
 from backoffice.reports.shared.tally import Tallied
 from billing.models import REFUNDED, Adjustment, Bill, Invoice, Payment
 from billing.rules.bills.content import Content, Month
-from common.bulk import batched
+from common.db.bulk import batched
 from common.models.fields import money_sum, sum_of
 from common.money import ZERO, format_euros, format_number
 

@@ -10,7 +10,7 @@ from django.db.models.fields.json import KT
 
 from billing.models import Bill
 from billing.rules.bills.content import Entry, Issued, Month
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 
 _MONTHS = msgspec.json.Decoder(tuple[Month, ...])
 _ENTRIES = msgspec.json.Decoder(tuple[Entry, ...])

@@ -37,7 +37,7 @@ from billing.services.price_changes import rights
 from billing.services.pricing import tariffs
 from billing.services.receivables import items, rates
 from common import clock
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.errors import Refusal
 from common.money import total
 from common.workdays import Calendar, month_end, plus

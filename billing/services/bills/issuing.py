@@ -16,9 +16,9 @@ from billing.services.bills import gather
 from billing.services.bolletta import delivery
 from billing.services.receivables import interest, items, ledger
 from common import clock
-from common.bulk import fetch, insert, save_all
+from common.db.bulk import fetch, insert, save_all
+from common.db.history import Changes
 from common.errors import Refusal
-from common.history import Changes
 from common.models import Counter, User
 from common.money import ZERO, to_cents, total
 from contracts.models import Contract, Customer

@@ -15,7 +15,7 @@ from billing.models import Bill, BillingChunk, BillingRun, Draft
 from billing.models.bill import stored
 from billing.services.bills import drafting, gather, issuing
 from common import clock, jobs, logs
-from common.bulk import batched, insert
+from common.db.bulk import batched, insert
 from common.errors import Refusal
 from common.models import User
 from common.speed import without_gc

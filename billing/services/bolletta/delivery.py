@@ -13,7 +13,7 @@ from billing.models import Bill, Copy, Sending
 from billing.models.copy import FOR_THE_NEXT_BATCH
 from billing.rules.bills.content import Content
 from billing.services.bolletta import rendering, words
-from common.bulk import insert
+from common.db.bulk import insert
 from common.errors import Refusal
 from common.mail import outbox
 from common.models import Message, User

@@ -12,7 +12,7 @@ from billing.models import Bill, PrintBatch, Sending
 from billing.models.copy import FOR_THE_NEXT_BATCH
 from billing.services.bolletta import rendering
 from common import jobs
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Refusal
 from common.models import Counter, Document, User
 from common.tables import write_csv

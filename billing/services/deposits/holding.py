@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Allocation, Invoice, Payment, SecurityRequest
 from billing.services.receivables import ledger
-from common.bulk import fetch
+from common.db.bulk import fetch
 from common.models import User
 from common.models.fields import sum_of
 from contracts.models import Contract

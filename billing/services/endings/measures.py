@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 from billing.services.endings import course, records
 from billing.services.endings.quote import check_last_day
 from billing.services.service_requests import steps as requests
-from common.bulk import fetch
+from common.db.bulk import fetch
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.templatetags.fornitura import day

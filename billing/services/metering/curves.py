@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from billing.models import Curve
-from common.bulk import BATCH, fetch, grouped, save_all
+from common.db.bulk import BATCH, fetch, grouped, save_all
 
 # By point id and day: the Wh of each quarter of an hour, or none to forget the day.
 Days = Mapping[tuple[int, date], Sequence[int]]

@@ -11,8 +11,8 @@ from billing.rules.metering import plausibility, readings
 from billing.rules.metering.plausibility import Doubt, Habits
 from billing.rules.metering.readings import MeterEvent, serials_differ
 from billing.services.metering import reading_words
-from common.bulk import BATCH, fetch, grouped, save_all
-from common.history import Changes
+from common.db.bulk import BATCH, fetch, grouped, save_all
+from common.db.history import Changes
 from common.models import User
 from contracts.models import Contract, Customer, SupplyPoint
 

@@ -13,7 +13,7 @@ from billing.models.reading import Reconstruction
 from billing.rules.metering import readings
 from billing.rules.metering.consumption import Metering
 from billing.rules.metering.readings import Basis
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.workdays import plus
 from contracts.models import Contract, SupplyPoint
 

@@ -16,7 +16,7 @@ from billing.models.reading import BASES
 from billing.rules.metering.readings import Basis, MeterEvent
 from billing.services.metering import curves, reading_words, readings
 from billing.services.metering.logbook import LIVE, Logbook, Page, State, slot
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.errors import Invalid, Refusal
 from common.importing import Importer, Report
 from common.models import ImportedFile, User

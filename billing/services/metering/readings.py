@@ -12,7 +12,7 @@ from billing.models import Reading
 from billing.rules.metering.readings import Backwards, Basis, MeterEvent, intervals, serials_differ
 from billing.services.metering import reading_words
 from billing.services.metering.logbook import LIVE, Logbook, Page, State, slot
-from common.bulk import grouped
+from common.db.bulk import grouped
 from common.errors import Invalid, Refusal
 from common.models import User
 from contracts.models import SupplyPoint

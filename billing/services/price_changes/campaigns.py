@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from billing.services.price_changes import facts, letters, rights
 from billing.services.price_changes.one_contract import earliest_day, refuse_if_far, suggested_day, withdraw
 from billing.services.price_changes.progress import Desk
-from common.bulk import batched, grouped
+from common.db.bulk import batched, grouped
 from common.errors import Invalid, Refusal
 from common.models import Counter, User
 from contracts.models import Contract, Offer, PriceChange

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from billing.models import Sheet
 from billing.services.price_changes.rights import PricesOn
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.models import Document
 from contracts.models import Contract, Customer, Offer, PriceChange
 from contracts.rules import points

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.services.price_changes import facts, rights
 from billing.services.price_changes.progress import Desk
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.workdays import plus, plus_months

@@ -12,8 +12,8 @@ from django_stubs_ext import StrOrPromise
 from billing.models import Item
 from billing.services.price_changes import facts, letters
 from billing.services.receivables import items
-from common.bulk import BATCH, fetch, save_all
-from common.history import Changes
+from common.db.bulk import BATCH, fetch, save_all
+from common.db.history import Changes
 from common.models import Counter, User
 from contracts.models import CareEvent, CareLetter, Contract, PriceChange
 from contracts.models.price_change import PriceWatch

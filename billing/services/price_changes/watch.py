@@ -13,7 +13,7 @@ from billing.models import Bill
 from billing.services.price_changes import facts, rights
 from billing.services.price_changes.progress import Desk
 from billing.services.price_changes.rights import PricesOn
-from common.bulk import grouped, save_all
+from common.db.bulk import grouped, save_all
 from common.workdays import plus, plus_months
 from contracts.models import Contract, Offer, PriceChange
 from contracts.models.price_change import PriceWatch, Renewal

@@ -17,8 +17,8 @@ from billing.rules.pricing.electricity import BTA_LIMITS_KW
 from billing.rules.pricing.gas import BRACKETS
 from billing.rules.pricing.tariffs import Dated
 from billing.services.pricing import tariffs
+from common.db.history import Changes
 from common.errors import Invalid, Refusal
-from common.history import Changes
 from common.models import User
 from common.workdays import month_end
 from contracts.models import Commodity

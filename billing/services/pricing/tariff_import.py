@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Tariff
 from billing.services.pricing.tariff_keys import meaning
+from common.db.history import Changes
 from common.errors import Refusal
-from common.history import Changes
 from common.importing import BadRow, Importer
 from common.models import ImportedFile
 from common.tables import Column, Day, Number, Row, Text

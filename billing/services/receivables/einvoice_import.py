@@ -10,7 +10,7 @@ from billing.formats.fatturapa import EInvoice
 from billing.models import Bill, Invoice, Payment
 from billing.services.receivables import ledger
 from billing.services.receivables.billed import contract_billed
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.errors import Refusal
 from common.importing import Importer, Report
 from common.models import User

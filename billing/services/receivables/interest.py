@@ -13,10 +13,9 @@ from billing.models import UNPAID_SUPPLY, Allocation, Invoice, Item, Payment, Pl
 from billing.rules.allocation import Part
 from billing.rules.interest import GOOD_PAYER_MONTHS, RECOVERY_COST, Interest, Paid, Rates, Regime, accrue
 from billing.services.receivables import items, rates
-from common.bulk import batched, grouped
+from common.db.bulk import IdList, batched, grouped, id_list
 from common.models.fields import money
 from common.money import ZERO, total
-from common.speed import IdList, id_list
 from common.workdays import plus_months
 from contracts.models import Commodity, Contract, Customer
 from contracts.rules.points import SMALL_UNDER_SMC

@@ -12,7 +12,7 @@ from billing.models import Invoice
 from billing.services.receivables import ledger
 from billing.services.receivables.billed import contract_billed
 from billing.services.receivables.einvoice_import import EInvoiceLoader
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.importing import BadRow, Importer
 from common.money import ZERO
 from common.speed import without_gc

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Bill, BillingRun, Item, ItemBatch
 from billing.services.receivables import items
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Refusal
 from common.exporting import Export, coded
 from common.models import Counter, Document, User

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.models import Bill, Item
-from common.bulk import fetch, insert
+from common.db.bulk import fetch, insert
 from common.errors import Refusal
 from common.models import User
 from contracts.models import Customer

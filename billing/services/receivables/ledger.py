@@ -13,12 +13,11 @@ from django.utils.translation import gettext as _
 from billing.models import REFUNDED, UNPAID_SUPPLY, Adjustment, Allocation, Invoice, Item, Payment, Reversal
 from billing.rules.allocation import Credit, Owed, Part, Share, allocate
 from billing.signals import balances_changed, settled
-from common.bulk import batched, fetch, grouped, insert, insert_values
+from common.db.bulk import batched, fetch, grouped, id_list, insert, insert_values
 from common.errors import Refusal
 from common.models import User
 from common.models.fields import money, sum_of
 from common.money import ZERO
-from common.speed import id_list
 from contracts.models import Commodity, Contract, Customer
 
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Invoice, Payment
 from billing.services.receivables import ledger
-from common.bulk import fetch
+from common.db.bulk import fetch
 from common.importing import BadRow, Importer
 from common.tables import Choice, Code, Column, Day, Money, Row
 from contracts.models import Customer

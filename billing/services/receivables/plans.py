@@ -13,7 +13,7 @@ from billing.models import Instalment, Invoice, Plan, PlanLine, in_a_plan
 from billing.rules import instalments as rules
 from billing.signals import balances_changed
 from common import clock
-from common.bulk import batched
+from common.db.bulk import batched
 from common.errors import Invalid, Refusal
 from common.models import Counter, User
 from common.money import CENT, ZERO, total

@@ -12,7 +12,7 @@ from billing.formats.sdi.checks import Fault, check
 from billing.formats.sdi.writer import Intent, write_invoice
 from billing.models import Bill, SdiReceipt, Transmission
 from billing.services.bills.heading import customer_of, seller_of
-from common.bulk import fetch, grouped
+from common.db.bulk import fetch, grouped
 from common.errors import Refusal
 from common.models import Document, ImportedFile
 from contracts.models import Seller, TaxDeclaration

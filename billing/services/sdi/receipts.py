@@ -13,7 +13,7 @@ from billing.models import SdiReceipt, Transmission
 from billing.models.sdi import STATES
 from billing.rules.sdi import State
 from billing.services.sdi import batches
-from common.bulk import BATCH, fetch, grouped, save_all
+from common.db.bulk import BATCH, fetch, grouped, save_all
 from common.errors import Refusal
 from common.importing import Importer
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy
 from billing.models import Item
 from billing.services.receivables import items
 from billing.services.service_requests import steps
-from common.bulk import save_all
+from common.db.bulk import save_all
 from common.errors import Refusal
 from common.models import Counter, Document, User
 from common.tables import write_csv

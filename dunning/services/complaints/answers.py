@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common import pdf
-from common.bulk import fetch
+from common.db.bulk import fetch
 from common.errors import Invalid, Refusal
 from common.models import Document, User
 from contracts.models import CareLetter, Complaint

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.models import Item
 from billing.services.receivables import items
-from common.bulk import save_all
+from common.db.bulk import save_all
 from common.errors import Invalid, Refusal
 from common.models import User
 from common.money import ZERO, total

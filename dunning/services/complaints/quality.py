@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db.models import Q
 
 from billing.services.receivables import items
-from common.bulk import fetch
+from common.db.bulk import fetch
 from contracts.models.complaint import Deadline, State
 from contracts.rules import quality
 from contracts.rules.complaints import Standard

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from common import jobs, pdf
-from common.bulk import batched
+from common.db.bulk import batched
 from common.mail import outbox
 from common.models import Document, Message
 from common.speed import without_gc

@@ -10,10 +10,10 @@ from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from billing.models import UNPAID_SUPPLY, Invoice, in_a_plan
-from common.bulk import batched, fetch
+from common.db.bulk import batched, fetch, id_list
 from common.models import User
 from common.models.fields import money_sum
-from common.speed import id_list, without_gc
+from common.speed import without_gc
 from contracts.models import Customer
 from dunning.models import IS_OPEN, Case
 from dunning.rules.decision import Decision

@@ -12,7 +12,7 @@ from math import ceil
 from random import Random
 
 from billing.models import Invoice
-from common.speed import id_list
+from common.db.bulk import id_list
 from common.workdays import plus
 from contracts.rules.terms import Terms
 from dunning.models import IS_OPEN, Case

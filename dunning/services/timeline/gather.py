@@ -12,10 +12,9 @@ from django.db.models import Max, Min, OuterRef, QuerySet, Subquery
 from billing.models import Allocation, Debit, Invoice, Plan, PlanLine, Statement, Suggestion, in_a_plan
 from billing.rules.allocation import Part
 from common import clock
-from common.bulk import fetch, grouped
+from common.db.bulk import IdList, fetch, grouped, id_list
 from common.models.fields import sum_of
 from common.money import total
-from common.speed import IdList, id_list
 from contracts.models import Contract, Ending, Seller
 from dunning.models import Case, Hold, Letter, LetterLine, LetterText, Request, StepPolicy
 from dunning.rules import facts as f

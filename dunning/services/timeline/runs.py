@@ -11,7 +11,7 @@ from django.db import OperationalError, transaction
 
 from billing.services.daily import bring_up_to_date
 from common import clock, jobs, logs
-from common.bulk import batched
+from common.db.bulk import batched
 from common.models import User
 from contracts.models import Customer
 from dunning.models import IS_OPEN, Case, Chunk, Parked, Run, StepPolicy

@@ -7,7 +7,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from common.bulk import insert, save_all
+from common.db.bulk import insert, save_all
 from common.mail import outbox
 from common.models import Counter, Message, User
 from dunning.models import Case, Event, Letter, LetterLine, Request

@@ -8,13 +8,14 @@ from typing import Any, Protocol, TypeVar, cast, runtime_checkable
 
 from django.db import connection, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models.expressions import RawSQL
 
-from common import copying
-from common.speed import id_list
+from common.db import copying
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 M = TypeVar("M", bound=models.Model)
+IdList = RawSQL | list[int]
 
 BATCH = 5_000
 HANDFUL = 50  # up to here, COPY's extra round trips cost more than it saves
@@ -41,6 +42,12 @@ def grouped(items: Iterable[T], key: Callable[[T], K]) -> defaultdict[K, list[T]
     for item in items:
         groups[key(item)].append(item)
     return groups
+
+
+def id_list(ids: Iterable[int]) -> IdList:
+    """For an `__in` lookup. Django takes longer to prepare each id than the database takes to find it."""
+    written = ", ".join(f"{pk:d}" for pk in ids)
+    return RawSQL(written, ()) if written else []
 
 
 def fetch(rows: models.QuerySet[Any, T], field: str, values: Iterable[Any]) -> list[T]:

@@ -1,4 +1,4 @@
-"""PostgreSQL's COPY, for `common.bulk`. Django's own bulk writes spend their time composing SQL."""
+"""PostgreSQL's COPY, for `common.db.bulk`. Django's own bulk writes spend their time composing SQL."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress

@@ -1,0 +1,1 @@
+"""What the ORM lacks: work in sets, triggers, and a quicker first migration."""
