@@ -1,1 +1,1 @@
-from common.admin import office  # noqa: F401
+from common.admin import closing_days  # noqa: F401
