@@ -4,7 +4,6 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.rules.allocation import Part
 from common.db.guards import Immutable
 from common.models import MoneyField
 from common.models.fields import money
@@ -97,11 +96,3 @@ class Invoice(models.Model):
     @property
     def unpaid_supply(self) -> Decimal:
         return self.unpaid - self.unpaid_tv_licence - self.unpaid_extras
-
-    @property
-    def unpaid_parts(self) -> dict[Part, Decimal]:
-        return {
-            Part.SUPPLY: self.unpaid_supply,
-            Part.TV_LICENCE: self.unpaid_tv_licence,
-            Part.EXTRAS: self.unpaid_extras,
-        }
