@@ -74,7 +74,7 @@ QUERIES = dict.fromkeys(pages.LISTS, 5) | {
     "payments": 6,
     "complaints": 6,
     "letters": 8,
-    "invoices": 12,
+    "invoices": 9,
     "cases": 20,
 }
 
