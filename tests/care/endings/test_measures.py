@@ -178,6 +178,15 @@ def test_paying_the_arrears_does_not_bring_back_a_supply_that_is_cut_for_danger(
     assert [each.kind for each in story.hand_over().requests.all()] == ["reactivation"]
 
 
+def test_a_protection_frees_at_once_the_reactivation_that_a_suspension_for_danger_held(manager):
+    story = Story().suspended()
+    approved(story.contract, "suspension", manager, "danger", today="2026-03-20")
+    story.on("2026-03-23").pay(100)
+    assert story.case.status == "blocked"
+    story.change(story.contract.point, disconnectable=False, protection="life_support")
+    assert story.case.status == "waiting"
+
+
 def test_premiums_are_not_clawed_back_when_it_is_the_seller_who_ends_the_contract(manager):
     stretch_tariffs()
     charges = (
