@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from django.db import connections
 from playwright.sync_api import sync_playwright
 
 REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation", (event) =>
@@ -34,6 +35,7 @@ def page(live_server, committing_db, settings, monkeypatch, browser_errors):
         tabs.on("console", lambda message: message.type == "error" and browser_errors.append(message.text))
         yield tabs.new_page()
         browser.close()
+        connections.close_all()  # inside that loop, this thread was given a second one
     assert browser_errors == []
 
 
