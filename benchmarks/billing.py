@@ -50,6 +50,7 @@ def _twins(bill_ids: Sequence[int]) -> list[list[Model]]:
 
 def _bare_seconds(month: date) -> float:
     """Reading the rows is not timed. Committing is, since that is when foreign keys are checked."""
+    frame.analyze()
     ids = list(Bill.objects.filter(run__month=month).order_by("pk").values_list("pk", flat=True))
     sample, seconds = ids[:BASELINE_BILLS], 0.0
     for batch in batched(sample, ROWS_A_STATEMENT):

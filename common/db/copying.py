@@ -107,7 +107,8 @@ def _take_ids(cursor: CursorWrapper, table: str, column: str, count: int) -> lis
 
 
 def _copy(cursor: CursorWrapper, table: str, fields: Fields, columns: Sequence[Sequence[Any]]) -> None:
-    cursor.db.validate_no_broken_transaction()
+    # Or a foreign key's check, planned while its table was nearly empty, reads all of it for each new row.
+    cursor.execute("DISCARD PLANS")
     with cursor.db.wrap_database_errors, cursor.copy(f'COPY "{table}" ({_names(fields)}) FROM STDIN') as copy:
         for values in zip(*columns, strict=True):
             copy.write_row(values)
