@@ -84,9 +84,12 @@ class Cohort:
         ).order_by("-pk")
         # Money may follow a case's end, but not for an invoice that fell due after it.
         had_ended = self._last_turn(OuterRef("case"), OuterRef("invoice__due_on"))
+        # The last filter implies it, but from this one the database can skip all who had no case.
+        in_period = Case.objects.filter(opened_on__range=self.query.so_far.days)
         shares: QuerySet[Any] = (
             Ledger(self.query, self.query.as_of)
             .standing_allocations()
+            .filter(Exists(in_period.filter(contract=OuterRef("invoice__contract"))))
             .filter(invoice__due_on__lt=F("payment__paid_on"), made_on__gte=self.query.first)
             .annotate(case=Subquery(latest.values("pk")[:1]))
             .alias(opened_on=Subquery(latest.values("opened_on")[:1]), turn=had_ended)

@@ -89,7 +89,7 @@ class Ledger:
 
     def standing_allocations(self) -> QuerySet[Allocation]:
         """They add up to the same, without the pairs that cancel out."""
-        stands = Q(undone_by=None) | Q(undone_by__made_on__gt=self.day)
+        stands = ~Exists(Allocation.objects.filter(undoes=OuterRef("pk"), made_on__lte=self.day))
         # By sign, because `undoes=None` leads SQLite to read every allocation through that column's index.
         return self.allocations().filter(stands, amount__gt=0)
 

@@ -1,5 +1,6 @@
 """From the ledger to each invoice's late interest, and from there to the items for the next bill."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -7,7 +8,7 @@ from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, Q, Sum
+from django.db.models import Exists, F, OuterRef
 
 from billing.models import UNPAID_SUPPLY, Allocation, Invoice, Item, Payment, Plan, PlanLine
 from billing.rules.allocation import Part
@@ -90,11 +91,18 @@ def _debts(customer_ids: IdList) -> Iterator[_Debt]:
 
 def _commercial_contracts(customer_ids: IdList) -> set[int]:
     """Where the terms ask for that rate, it falls on all but residential customers who use little gas."""
-    contracts = Contract.objects.filter(customer_id__in=customer_ids)
-    gas = contracts.filter(point__commodity=Commodity.GAS).values("customer_id")
-    large = gas.annotate(smc=Sum("yearly_use")).filter(smc__gte=SMALL_UNDER_SMC).values("customer_id")
-    liable = ~Q(customer__kind__in=_RESIDENTIAL) | Q(customer_id__in=large)
-    return set(contracts.filter(liable, terms__commercial_interest=True).values_list("pk", flat=True))
+    rows = Contract.objects.filter(customer_id__in=customer_ids).values_list(
+        "pk", "customer_id", "customer__kind", "point__commodity", "yearly_use", "terms__commercial_interest"
+    )
+    smc: Counter[int] = Counter()
+    for _pk, customer_id, _kind, commodity, yearly_use, _is_asked in rows:
+        if commodity == Commodity.GAS:
+            smc[customer_id] += yearly_use or 0
+    return {
+        pk
+        for pk, customer_id, kind, _commodity, _use, is_asked in rows
+        if is_asked and (kind not in _RESIDENTIAL or smc[customer_id] >= SMALL_UNDER_SMC)
+    }
 
 
 def _accrued(debt: _Debt, late: list[_Debt], table: Rates, today: date) -> Interest:
