@@ -9,7 +9,11 @@ document.addEventListener("submit", (event) => {
 window.addEventListener("pageshow", () => {
   document.querySelectorAll("[data-once]").forEach((form) => (form.ariaBusy = "false"));
 
-  document.querySelector(".f-narrow :is(input:not([type=hidden]), select, textarea)")?.focus();
+  // On a long form, the first mistake may be out of sight.
+  const fields = [...document.querySelectorAll(".f-narrow :is(input:not([type=hidden]), select, textarea)")];
+  const wrong = fields.find((field) => field.ariaInvalid === "true");
+  (wrong ?? fields[0])?.focus();
+  wrong?.scrollIntoView({ block: "center" });
 });
 
 // The theme has controls that only a click reaches: the filters, the user's menu, the colour schemes.
