@@ -21,7 +21,7 @@ KEY_FIGURES = [
     (Ageing, Period.TODAY, _("Total overdue")),
     (Dso, Period.THIS_MONTH, _("DSO, in days")),
     (Revenue, Period.LAST_MONTH, _("Revenue")),
-    (Customers, Period.THIS_MONTH, _("Supplied at the end")),
+    (Customers, Period.THIS_MONTH, _("Supplied at period end")),
 ]
 FRESH_FOR = timedelta(hours=1)
 

@@ -10,7 +10,7 @@ from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, pgettext, pgettext_lazy
 
 from billing.models import BillingRun, Draft
 from billing.services.bills import runs
@@ -137,7 +137,7 @@ class BillingRunAdmin(Register):
     empty_hint = gettext_lazy("Contracts that have an offer are billed here, once their month is over.")
     list_actions = (Start,)
     record_actions = (Issue, DraftAgain)
-    list_display = ("name", "issued", "amount", "standing", "started_on", "author")
+    list_display = ("name", "issued", "amount", "standing", "started_on", "started_by")
     list_select_related = ("author",)
     list_per_page = 12
 
@@ -159,7 +159,11 @@ class BillingRunAdmin(Register):
             return badge(f"{percent}%", "info")
         if left := run.drafts.count():
             return badge(_("Still to issue: %(count)d") % {"count": left}, "warn")
-        return badge(_("Finished"), "good")
+        return badge(pgettext("billing run", "Finished"), "good")
+
+    @admin.display(description=pgettext_lazy("billing run", "started by"), ordering="author")
+    def started_by(self, run: BillingRun) -> object:
+        return run.author
 
     def record_context(self, request: HttpRequest, record: BillingRun) -> dict[str, Any]:
         drafts = record.drafts.select_related("contract__customer", "contract__point").defer("data")

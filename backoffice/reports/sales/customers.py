@@ -40,10 +40,10 @@ WINS: dict[str, StrOrPromise] = {
 }
 CAUSES: dict[str, Mapping[str, StrOrPromise]] = {"won": WINS, "lost": dict(Loss.choices)}
 MEASURES = {
-    "opening": Column(_("Supplied at the start"), Kind.COUNT),
+    "opening": Column(_("Supplied at period start"), Kind.COUNT),
     "won": Column(pgettext_lazy("supply points", "Won"), Kind.COUNT),
     "lost": Column(pgettext_lazy("supply points", "Lost"), Kind.COUNT),
-    "closing": Column(_("Supplied at the end"), Kind.COUNT),
+    "closing": Column(_("Supplied at period end"), Kind.COUNT),
     "holders": Column(_("Changes of holder"), Kind.COUNT),
 }
 MOVES = ("won", "lost", "holders")
