@@ -11,6 +11,14 @@ from billing.rules.sdi import FAILED, State, send_again_by
 from common.db.guards import Immutable
 from common.models import Document
 
+RECEIPTS = {
+    "RC": pgettext_lazy("SDI", "Delivery receipt"),
+    "NS": pgettext_lazy("SDI", "Notice of rejection"),
+    "MC": pgettext_lazy("SDI", "Notice of failed delivery"),
+    "NE": pgettext_lazy("SDI", "Customer's verdict"),
+    "DT": pgettext_lazy("SDI", "Notice of no answer in time"),
+    "AT": pgettext_lazy("SDI", "Certificate of transmission"),
+}
 STATES = {
     State.SENT.value: pgettext_lazy("SDI", "Awaiting the receipt"),
     State.REJECTED.value: pgettext_lazy("SDI", "Rejected"),
@@ -108,7 +116,7 @@ class SdiReceipt(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.kind} {self.sdi_id}"
+        return f"{RECEIPTS[self.kind]} {self.sdi_id}"
 
 
 class HeldInvoice(models.Model):

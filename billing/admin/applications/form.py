@@ -88,6 +88,8 @@ class SupplyForm(StyledForm):
         own: Any = self.fields
         own["code"].label = "PDR" if is_gas else "POD"
         own["yearly_use"].label = _("Yearly use (Smc)") if is_gas else _("Yearly use (kWh)")
+        # A POD's prefix starts with IT, and a PDR's with a digit.
+        own["distributor"].queryset = Distributor.objects.exclude(prefix__regex="^IT" if is_gas else "^[0-9]")
         own["offer"].queryset = offers = Offer.objects.published().filter(commodity=commodity)
         own["options"].choices = sorted({(name, name) for each in offers for name in each.prices.options})
 

@@ -72,7 +72,8 @@ class DetailsForm(StyledForm):
         Offer.objects.none(),
         label=_("Offer"),
         required=False,
-        empty_label=_("None: billed elsewhere"),
+        empty_label="–",
+        help_text=_("Only a point that is billed elsewhere can go without."),
     )
     yearly_use = _number(_("Yearly use (kWh or Smc)"), 9, 0, help_text=_("Empty means the old holder's."))
     resident = _tick(_("Resident at the address"))
